@@ -1,0 +1,3 @@
+//! Resolves names and checks types.
+
+pub(crate) mod tree;

@@ -1,0 +1,1 @@
+//! Compiles queries and keeps their results current.

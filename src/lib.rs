@@ -1,0 +1,9 @@
+//! An incremental fixpoint engine for Web-like databases and their query language Δ.
+
+mod check;
+
+mod data;
+
+mod engine;
+
+mod model;

@@ -1,0 +1,11 @@
+//! The vocabulary that every stage shares: ids, labels, set names and graphs.
+
+mod graph;
+mod ids;
+mod labels;
+mod name;
+
+pub(crate) use graph::{Graph, Vertex};
+pub(crate) use ids::{Edge, Label, SetId, Value};
+pub(crate) use labels::Labels;
+pub(crate) use name::{Location, SetName};
