@@ -7,3 +7,5 @@ mod data;
 mod engine;
 
 mod model;
+
+mod syntax;

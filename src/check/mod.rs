@@ -1,3 +1,15 @@
 //! Resolves names and checks types.
 
+mod checker;
+mod declaration;
+mod formula;
+mod generator;
+mod library;
+mod scope;
+mod term;
+#[cfg(test)]
+mod tests;
 pub(crate) mod tree;
+
+pub(crate) use crate::syntax::{Diagnostics, Source};
+pub(crate) use library::{Command, Library};
