@@ -1,5 +1,25 @@
 //! Files and URLs, read into edges.
+//!
+//! `fetch` gets a file's bytes, `decode` makes them text, a reader in `read` makes that a flat
+//! `Document`, and the `store` gives its sets ids that last from one version to the next.
 
+mod builder;
 mod change;
+mod decode;
+mod document;
+mod error;
+mod fetch;
+mod format;
+mod options;
+mod read;
+mod store;
+#[cfg(test)]
+mod testing;
 
 pub(crate) use change::Change;
+pub(crate) use decode::decode_text;
+pub(crate) use error::DataError;
+pub(crate) use fetch::read_text;
+pub(crate) use format::Format;
+pub(crate) use options::{Limits, Options, Progress, TextMode};
+pub(crate) use store::Store;

@@ -4,8 +4,10 @@ mod graph;
 mod ids;
 mod labels;
 mod name;
+mod texts;
 
 pub(crate) use graph::{Graph, Vertex};
 pub(crate) use ids::{Edge, Label, SetId, Value};
-pub(crate) use labels::Labels;
+pub(crate) use labels::{LabelTable, Labels, Translation};
 pub(crate) use name::{Location, SetName};
+pub(crate) use texts::Texts;

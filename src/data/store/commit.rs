@@ -1,0 +1,225 @@
+//! Puts new versions of files in the place of the old, and records the difference.
+
+use std::collections::BTreeSet;
+
+use super::catalog::{File, FileId};
+use super::matching::predecessors;
+use super::sets::{Draft, Sets};
+use super::slots::Home;
+use super::verify::{Plan, Verified};
+use super::{Roots, Store, derived};
+use crate::data::Change;
+use crate::data::document::DocumentSet;
+use crate::model::{LabelTable, Translation};
+
+/// A file whose names have their ids, and whose elements are still to come.
+struct Announced {
+    file: Verified,
+    old: Sets,
+    /// The index in `old` of each named set.
+    predecessors: Vec<Option<u32>>,
+}
+
+struct Commit<'a> {
+    store: &'a mut Store,
+    change: Change,
+    /// Files with new content.
+    replaced: BTreeSet<FileId>,
+    /// Files whose document set has gained or lost a use.
+    recounted: BTreeSet<FileId>,
+}
+
+impl Store {
+    pub(super) fn commit(&mut self, plan: Plan, roots: Roots) -> Change {
+        self.slots.recycle();
+        self.usage.release_idle(&self.labels);
+        self.stale.clear();
+        self.catalog.close_attempts();
+        let mut commit = Commit {
+            replaced: plan.files.iter().map(|file| file.id).collect(),
+            recounted: BTreeSet::new(),
+            change: Change::default(),
+            store: self,
+        };
+        let edges = plan.files.iter().filter(|file| commit.store.catalog.file(file.id).is_none());
+        commit.change.added.reserve(edges.map(|new| new.staged.document.elements.len()).sum());
+
+        let old_roots = std::mem::take(&mut commit.store.roots);
+        commit.count_document_uses(&roots.documents, 1);
+        commit.count_document_uses(&old_roots.documents, -1);
+        commit.store.roots = roots;
+
+        // Files link to each other in cycles, so all names need their ids before any link does.
+        let announced: Vec<_> = plan.files.into_iter().map(|file| commit.announce(file)).collect();
+        announced.into_iter().for_each(|file| commit.fill(file));
+        plan.dropped.iter().for_each(|&file| commit.drop_file(file));
+        for file in &commit.replaced | &commit.recounted {
+            commit.refresh_derived(file);
+        }
+
+        let mut change = commit.change;
+        change.cancel_opposites();
+        self.usage.account(&mut change);
+        change
+    }
+}
+
+impl Commit<'_> {
+    fn announce(&mut self, mut file: Verified) -> Announced {
+        let Store { catalog, slots, .. } = &mut *self.store;
+        let (document, mut old) =
+            (&mut file.staged.document, catalog.entry_mut(file.id).file.take());
+        let find_old = |name| old.as_ref()?.names.find(name);
+        let mut predecessors: Vec<_> = document.names.iter().map(find_old).collect();
+        let mut ids: Vec<_> = (predecessors.iter())
+            .map(|number| match (number, &old) {
+                (Some(number), Some(old)) => old.named(*number),
+                _ => slots.allocate(),
+            })
+            .collect();
+        let document_id = old.as_ref().map_or_else(|| slots.allocate(), |old| old.document);
+        if let DocumentSet::Given(_) = document.document_set {
+            let given = old.as_ref().filter(|old| old.content.named > old.names.len());
+            predecessors.push(given.map(|old| old.names.len() as u32));
+            ids.push(document_id);
+        }
+        let mut linked_files = file.staged.linked_files.clone();
+        linked_files.sort_unstable();
+        catalog.entry_mut(file.id).file = Some(File {
+            names: std::mem::take(&mut document.names),
+            order: std::mem::take(&mut document.order),
+            content: Sets::heading(ids),
+            document: document_id,
+            document_set: document.document_set,
+            derived: old.as_mut().and_then(|old| old.derived.take()),
+            linked_files,
+            linked_documents: Vec::new(),
+            links: Vec::new(),
+            bytes: document.bytes,
+        });
+        if let Some(old) = &old {
+            self.count_document_uses(&old.linked_documents, -1);
+        }
+        Announced { file, old: old.map(|old| old.content).unwrap_or_default(), predecessors }
+    }
+
+    fn fill(&mut self, Announced { file, old, predecessors }: Announced) {
+        let Verified { id, staged, link_names } = file;
+        let mut document = staged.document;
+        let (mut targets, mut linked_documents) = (Vec::new(), Vec::new());
+        for (link, name) in document.links.iter().zip(link_names) {
+            let linked = staged.linked_files[link.file as usize];
+            let file = self.file(linked);
+            targets.push(name.map_or(file.document, |number| file.named(number)));
+            linked_documents.extend(name.is_none().then_some(linked));
+        }
+        self.count_document_uses(&linked_documents, 1);
+
+        let labels = self.import(std::mem::take(&mut document.labels));
+        let named = self.file(id).content.ids.clone();
+        let mut sets = Draft::take_from(&mut document).resolve(&labels, named, &targets);
+        self.replace(id, &old, &mut sets, &predecessors);
+        self.settle(id, &sets, 0);
+
+        let file = self.file(id);
+        file.content = sets;
+        file.linked_documents = linked_documents;
+        file.links = targets.into_iter().zip(document.links.iter().map(|l| l.position)).collect();
+        let location = self.store.catalog.location(id);
+        let placed = |(position, message)| format!("{location}:{position}: {message}");
+        self.store.warnings.extend(document.warnings.into_iter().map(placed));
+    }
+
+    fn drop_file(&mut self, id: FileId) {
+        let file = self.file(id);
+        let (content, derived) = (std::mem::take(&mut file.content), file.derived.take());
+        let (document, linked) = (file.document, std::mem::take(&mut file.linked_documents));
+        for old in [content].into_iter().chain(derived) {
+            self.replace(id, &old, &mut Sets::default(), &[]);
+        }
+        self.count_document_uses(&linked, -1);
+        self.store.slots.retire(document);
+        self.store.catalog.release(id);
+    }
+
+    /// Builds, rebuilds or removes a document set that follows from the file's other sets.
+    fn refresh_derived(&mut self, id: FileId) {
+        let entry = self.store.catalog.entry(id);
+        let Some(file) = &entry.file else { return };
+        let is_given = matches!(file.document_set, DocumentSet::Given(_));
+        let is_wanted = entry.document_uses > 0 && !is_given;
+        if !is_wanted && !is_given {
+            self.store.slots.set_home(file.document, None);
+        }
+        let is_current = is_wanted == file.derived.is_some();
+        if is_current && !(is_wanted && self.replaced.contains(&id)) {
+            return;
+        }
+        let (document, first_index) = (file.document, file.content.len());
+        let mut sets = Sets::default();
+        if is_wanted {
+            let (mut draft, targets) = derived::document_set(file, self.store);
+            let labels = self.import(std::mem::take(&mut draft.labels));
+            sets = Draft::take_from(&mut draft).resolve(&labels, vec![document], &targets);
+        }
+        let old = self.file(id).derived.take();
+        let predecessors = [old.as_ref().map(|_| 0)];
+        let predecessors = &predecessors[..sets.named];
+        self.replace(id, &old.unwrap_or_default(), &mut sets, predecessors);
+        self.settle(id, &sets, first_index);
+        self.file(id).derived = is_wanted.then_some(sets);
+    }
+
+    /// Gives the anonymous sets of `new` their ids, frees what is left of `old`, and compares them.
+    fn replace(&mut self, id: FileId, old: &Sets, new: &mut Sets, named: &[Option<u32>]) {
+        let document = self.file(id).document;
+        let (slots, change) = (&mut self.store.slots, &mut self.change);
+        let predecessors = predecessors(old, new, named);
+        new.ids.extend(predecessors[new.named..].iter().map(|predecessor| match predecessor {
+            Some(index) => old.ids[*index as usize],
+            None => slots.allocate(),
+        }));
+        let mut survives = vec![false; old.len()];
+        for (index, predecessor) in predecessors.into_iter().enumerate() {
+            if let Some(old_index) = predecessor {
+                survives[old_index as usize] = true;
+                new.compare(index, old, old_index as usize, change);
+            } else {
+                change.added.extend(new.edges(index));
+                change.named.extend(new.named_ids().get(index));
+            }
+        }
+        for index in (0..old.len()).filter(|&index| !survives[index]) {
+            change.removed.extend(old.edges(index));
+            change.unnamed.extend(old.named_ids().get(index));
+            // The document set keeps its id for as long as the file is held.
+            if old.ids[index] != document {
+                slots.retire(old.ids[index]);
+            }
+        }
+    }
+
+    fn settle(&mut self, file: FileId, sets: &Sets, first_index: usize) {
+        for (index, &set) in (first_index as u32..).zip(&sets.ids) {
+            self.store.slots.set_home(set, Some(Home { file, index }));
+        }
+    }
+
+    fn import(&mut self, table: LabelTable) -> Translation {
+        let translation = self.store.labels.import(table);
+        self.store.usage.imported(translation.labels());
+        translation
+    }
+
+    fn count_document_uses(&mut self, files: &[FileId], step: i32) {
+        for &file in files {
+            let uses = &mut self.store.catalog.entry_mut(file).document_uses;
+            *uses = uses.wrapping_add_signed(step);
+            self.recounted.insert(file);
+        }
+    }
+
+    fn file(&mut self, id: FileId) -> &mut File {
+        self.store.catalog.entry_mut(id).file.as_mut().expect("verified links lead to held files")
+    }
+}

@@ -1,0 +1,222 @@
+//! The sets of every file that the roots reach, under ids that survive edits.
+//!
+//! An update has three steps. `load` reads files and `verify` checks their links, and either may
+//! fail, leaving the sets as they were. `commit` cannot fail.
+
+mod catalog;
+mod commit;
+mod derived;
+mod load;
+mod matching;
+mod sets;
+mod slots;
+mod usage;
+mod verify;
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+use std::thread;
+
+use self::catalog::{Catalog, File, FileId};
+use self::slots::Slots;
+use self::usage::Usage;
+use super::fetch::{Fetcher, Origin, Remote};
+use super::{Change, DataError, Options};
+use crate::model::{Edge, Label, Labels, Location, SetId, SetName};
+
+pub(crate) struct Store {
+    labels: Labels,
+    options: Options,
+    fetcher: Fetcher,
+    catalog: Catalog,
+    slots: Slots,
+    usage: Usage,
+    roots: Roots,
+    /// Files whose changes a failed update could not take in.
+    stale: BTreeSet<FileId>,
+    warnings: Vec<String>,
+}
+
+#[derive(Default)]
+struct Roots {
+    files: Vec<FileId>,
+    /// The files whose document set is a root.
+    documents: Vec<FileId>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Statistics {
+    pub(crate) files: usize,
+    pub(crate) bytes: u64,
+    /// With the atoms, but without the empty set.
+    pub(crate) sets: usize,
+    pub(crate) edges: usize,
+}
+
+impl Store {
+    pub(crate) fn new(labels: Labels, options: Options) -> Self {
+        Self {
+            labels,
+            fetcher: Fetcher::new(&options),
+            catalog: Catalog::default(),
+            slots: Slots::default(),
+            usage: Usage::new(options.live),
+            roots: Roots::default(),
+            stale: BTreeSet::new(),
+            warnings: Vec::new(),
+            options,
+        }
+    }
+
+    /// Makes the store hold exactly the files that `roots` reach, reading `changed` anew.
+    ///
+    /// After an error the last good state stands, and the next update tries `changed` again.
+    /// Ids and labels that an update frees are reused only by a later one.
+    pub(crate) fn update(
+        &mut self,
+        roots: &[SetName],
+        changed: &[Location],
+    ) -> Result<Change, DataError> {
+        self.advance(roots, &[], changed)
+    }
+
+    /// Like [`Self::update`] with whole files as roots, but builds no document set that a file
+    /// does not spell out. For a graph, that would be several times the graph itself.
+    pub(crate) fn update_files(
+        &mut self,
+        files: &[Location],
+        changed: &[Location],
+    ) -> Result<Change, DataError> {
+        self.advance(&[], files, changed)
+    }
+
+    fn advance(
+        &mut self,
+        names: &[SetName],
+        files: &[Location],
+        changed: &[Location],
+    ) -> Result<Change, DataError> {
+        for location in changed {
+            self.stale.extend(self.catalog.held_files_affected_by(location));
+        }
+        self.catalog.close_attempts();
+        let mut roots = Roots::default();
+        for name in names {
+            let file = self.catalog.attempt(&name.file);
+            roots.files.push(file);
+            roots.documents.extend(name.simple.is_none().then_some(file));
+        }
+        roots.files.extend(files.iter().map(|file| self.catalog.attempt(file)));
+        let plan = self.load(&roots).and_then(|loaded| self.verify(loaded, &roots, names));
+        let outcome = plan.map(|plan| self.commit(plan, roots));
+        for location in self.catalog.tidy() {
+            if let Location::Remote(url) = location {
+                self.fetcher.remote.forget(&url);
+            }
+        }
+        outcome
+    }
+
+    /// The id of a named set of a file that is held, or of a document set that is in use.
+    pub(crate) fn resolve(&self, name: &SetName) -> Option<SetId> {
+        let file = self.catalog.file(self.catalog.find(&name.file)?)?;
+        match &name.simple {
+            Some(simple) => file.names.find(simple).map(|number| file.named(number)),
+            None => self.slots.home(file.document).map(|_| file.document),
+        }
+    }
+
+    pub(crate) fn name(&self, set: SetId) -> Option<SetName> {
+        let home = self.slots.home(set)?;
+        let file = self.catalog.file(home.file)?;
+        let simple = match home.index {
+            _ if set == file.document => None,
+            number if (number as usize) < file.names.len() => Some(file.names.get(number)),
+            _ => return None,
+        };
+        let file = self.catalog.location(home.file).clone();
+        Some(SetName { file, simple: simple.map(str::to_owned) })
+    }
+
+    /// No element occurs twice. A set that the store does not hold has none.
+    pub(crate) fn elements(&self, set: SetId) -> impl Iterator<Item = (Label, SetId)> {
+        let stored = self.slots.home(set).and_then(|home| {
+            let (sets, index) = self.catalog.file(home.file)?.locate(home.index)?;
+            Some(sets.elements(index))
+        });
+        let of_atom = set.as_atom().map(|label| (label, SetId::EMPTY));
+        of_atom.into_iter().chain(stored.into_iter().flatten())
+    }
+
+    /// Everything, as a change from nothing.
+    pub(crate) fn snapshot(&self) -> Change {
+        let mut change = Change::default();
+        change.added.reserve(self.statistics().edges);
+        for sets in self.catalog.files().flat_map(|(_, file)| file.parts()) {
+            change.named.extend(sets.named_ids());
+            (0..sets.len()).for_each(|index| change.added.extend(sets.edges(index)));
+        }
+        change.added.extend(self.usage.atoms().map(atom_edge));
+        change
+    }
+
+    /// The named sets of a file, in its order.
+    pub(crate) fn equations(&self, location: &Location) -> Vec<(String, SetId)> {
+        let file = self.catalog.find(location).and_then(|file| self.catalog.file(file));
+        let equations = |file: &File| {
+            let equation = |&number| (file.names.get(number).to_owned(), file.named(number));
+            file.order.iter().map(equation).collect()
+        };
+        file.map(equations).unwrap_or_default()
+    }
+
+    pub(crate) fn take_warnings(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.warnings)
+    }
+
+    pub(crate) fn statistics(&self) -> Statistics {
+        let atoms = self.usage.atom_count();
+        let mut total = Statistics { sets: atoms, edges: atoms, ..Statistics::default() };
+        for (_, file) in self.catalog.files() {
+            total.files += 1;
+            total.bytes += file.bytes;
+            total.sets += file.parts().map(|sets| sets.len()).sum::<usize>();
+            total.edges += file.parts().map(|sets| sets.edge_count()).sum::<usize>();
+        }
+        total
+    }
+
+    /// Every file that the last update held or tried to read, with the path behind it, if any.
+    pub(crate) fn watched(&self) -> Vec<(Location, Option<PathBuf>)> {
+        let with_path = |location: &Location| match self.fetcher.origin(location).ok()? {
+            Origin::Disk(path) => Some((location.clone(), Some(path))),
+            Origin::Network(_) => Some((location.clone(), None)),
+        };
+        self.catalog.locations().filter_map(with_path).collect()
+    }
+
+    /// The remote files whose content or failure has changed. The next update finds them downloaded.
+    pub(crate) fn poll_remote(&self) -> Vec<Location> {
+        let urls: Vec<_> = (self.catalog.locations())
+            .filter_map(|location| match self.fetcher.origin(location) {
+                Ok(Origin::Network(url)) => Some(url),
+                _ => None,
+            })
+            .collect();
+        let (remote, changed) = (&self.fetcher.remote, &parking_lot::Mutex::new(BTreeSet::new()));
+        thread::scope(|scope| {
+            for share in urls.chunks(urls.len().div_ceil(Remote::CONNECTIONS).max(1)) {
+                scope.spawn(move || {
+                    for &url in share.iter().filter(|url| remote.poll(url)) {
+                        changed.lock().insert(url);
+                    }
+                });
+            }
+        });
+        changed.lock().iter().map(|&url| Location::Remote(url.clone())).collect()
+    }
+}
+
+fn atom_edge(label: Label) -> Edge {
+    Edge { set: SetId::atom(label), label, member: SetId::EMPTY }
+}
