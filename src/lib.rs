@@ -1,5 +1,7 @@
 //! An incremental fixpoint engine for Web-like databases and their query language Δ.
 
+mod bisim;
+
 mod check;
 
 mod data;

@@ -1,0 +1,169 @@
+//! Bisimulation from scratch, exactly, in O(m log n).
+//!
+//! One depth-first pass gives each vertex the class of its signature, the set of its
+//! (label, member class) pairs. That is final for well-founded vertices. For the others it is a
+//! first guess, in which all members that reach a cycle count as one; splitting does the rest.
+
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+
+use super::{Numbering, stabilise};
+use crate::model::{Graph, Vertex};
+
+/// The classes of a graph's vertices, numbered from 0 without gaps.
+#[derive(Clone, Debug)]
+pub(crate) struct Partition {
+    classes: Vec<u32>,
+    count: usize,
+}
+
+impl Partition {
+    /// The class of `vertex`, as a vertex of the quotient.
+    pub(crate) fn class(&self, vertex: Vertex) -> Vertex {
+        Vertex(self.classes[vertex.index()])
+    }
+
+    /// One vertex of each class.
+    pub(crate) fn representatives(&self) -> Vec<Vertex> {
+        let mut representatives = vec![Vertex(0); self.count];
+        for (vertex, &class) in self.classes.iter().enumerate() {
+            representatives[class as usize] = Vertex(vertex as u32);
+        }
+        representatives
+    }
+
+    /// The graph of the classes, in which no element occurs twice.
+    pub(crate) fn quotient(&self, graph: &Graph) -> Graph {
+        let mut edges = Vec::new();
+        let mut own = Vec::new();
+        for vertex in self.representatives() {
+            let elements = graph.elements(vertex).iter();
+            own.extend(elements.map(|&(label, member)| (label, self.class(member))));
+            own.sort_unstable();
+            own.dedup();
+            edges.extend(own.drain(..).map(|(label, member)| (self.class(vertex), label, member)));
+        }
+        Graph::from_edges(self.count, &edges)
+    }
+}
+
+/// Groups the vertices of `graph` by bisimilarity.
+pub(crate) fn refine(graph: &Graph) -> Partition {
+    let (mut partition, cyclic) = classify_bottom_up(graph);
+    split_cyclic_part(graph, &mut partition, &cyclic);
+    partition
+}
+
+/// Stands for the class of a vertex that the search has not met.
+const UNSEEN: u32 = u32::MAX;
+/// Stands for the class of a vertex that is on the search path or reaches a cycle.
+const UNFOUNDED: u32 = u32::MAX - 1;
+
+/// The classes by signature, and the vertices that reach a cycle.
+fn classify_bottom_up(graph: &Graph) -> (Partition, Vec<Vertex>) {
+    let mut classes = vec![UNSEEN; graph.len()];
+    let mut signatures = Signatures::for_graph(graph);
+    let mut guesses = Vec::new();
+    let mut signature = Vec::new();
+    let mut path = Vec::new();
+    for start in 0..graph.len() {
+        if classes[start] != UNSEEN {
+            continue;
+        }
+        classes[start] = UNFOUNDED;
+        path.push((Vertex(start as u32), 0));
+        while let Some((vertex, next)) = path.pop() {
+            let elements = graph.elements(vertex);
+            let is_unseen = |&at: &usize| classes[elements[at].1.index()] == UNSEEN;
+            if let Some(at) = (next..elements.len()).find(is_unseen) {
+                let member = elements[at].1;
+                classes[member.index()] = UNFOUNDED;
+                path.extend([(vertex, at + 1), (member, 0)]);
+                continue;
+            }
+            signature.clear();
+            signature.extend(elements.iter().map(|&(label, member)| {
+                u64::from(label.bits()) << 32 | u64::from(classes[member.index()])
+            }));
+            signature.sort_unstable();
+            signature.dedup();
+            let class = signatures.intern(&signature);
+            if signature.iter().any(|&pair| pair as u32 == UNFOUNDED) {
+                guesses.push((vertex, class));
+            } else {
+                classes[vertex.index()] = class;
+            }
+        }
+    }
+    for &(vertex, class) in &guesses {
+        classes[vertex.index()] = class;
+    }
+    let cyclic = guesses.into_iter().map(|(vertex, _)| vertex).collect();
+    (Partition { classes, count: signatures.table.len() }, cyclic)
+}
+
+fn split_cyclic_part(graph: &Graph, partition: &mut Partition, cyclic: &[Vertex]) {
+    const NONE: u32 = u32::MAX;
+    let mut block_of_class = vec![NONE; partition.count];
+    let mut class_of_block = Vec::new();
+    let mut position = vec![NONE; graph.len()];
+    let mut blocks = Vec::with_capacity(cyclic.len());
+    for vertex in cyclic {
+        let class = partition.classes[vertex.index()];
+        if block_of_class[class as usize] == NONE {
+            block_of_class[class as usize] = class_of_block.len() as u32;
+            class_of_block.push(class);
+        }
+        position[vertex.index()] = blocks.len() as u32;
+        blocks.push(block_of_class[class as usize]);
+    }
+    let elements = |at: usize| {
+        let elements = graph.elements(cyclic[at]).iter();
+        elements
+            .map(|&(label, member)| (label, Vertex(position[member.index()])))
+            .filter(|(_, member)| member.0 != NONE)
+    };
+    let blocks = stabilise(blocks, elements, Numbering::Any);
+    let guessed = class_of_block.len();
+    let first_new = partition.count;
+    for (vertex, block) in cyclic.iter().zip(blocks) {
+        let class = match class_of_block.get(block as usize) {
+            Some(&class) => class as usize,
+            None => first_new + block as usize - guessed,
+        };
+        partition.classes[vertex.index()] = class as u32;
+        partition.count = partition.count.max(class + 1);
+    }
+}
+
+/// Numbers the distinct signatures. A hash only finds candidates: they are compared in full.
+struct Signatures {
+    pairs: Vec<u64>,
+    starts: Vec<u32>,
+    table: HashTable<u32>,
+    hasher: foldhash::fast::RandomState,
+}
+
+impl Signatures {
+    fn for_graph(graph: &Graph) -> Self {
+        let table = HashTable::with_capacity(graph.len());
+        Self { pairs: Vec::new(), starts: vec![0], table, hasher: Default::default() }
+    }
+
+    fn intern(&mut self, signature: &[u64]) -> u32 {
+        let Self { pairs, starts, table, hasher } = self;
+        let known = |&class: &u32| {
+            &pairs[starts[class as usize] as usize..starts[class as usize + 1] as usize]
+        };
+        let hash = hasher.hash_one(signature);
+        if let Some(&class) = table.find(hash, |class| known(class) == signature) {
+            return class;
+        }
+        let class = table.len() as u32;
+        table.insert_unique(hash, class, |class| hasher.hash_one(known(class)));
+        pairs.extend_from_slice(signature);
+        starts.push(pairs.len() as u32);
+        class
+    }
+}
