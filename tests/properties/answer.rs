@@ -1,0 +1,69 @@
+//! The result of a query, from the judge or from the binary.
+
+use std::collections::HashMap;
+use std::fmt;
+
+use crate::print::join;
+use crate::universe::{Graph, append, classes};
+
+#[derive(Clone)]
+pub enum Answer {
+    Boolean(bool),
+    /// The set of vertex 0.
+    Set(Graph),
+}
+
+impl Answer {
+    /// From edges `[set, label, member]`. A set that has none is empty.
+    pub fn from_edges<'a>(root: &'a str, edges: impl IntoIterator<Item = &'a [String; 3]>) -> Self {
+        let mut vertices = HashMap::from([(root, 0)]);
+        let mut graph = vec![Vec::new()];
+        for [set, label, member] in edges {
+            let [set, member] = [set, member].map(|name| {
+                let next = vertices.len();
+                *vertices.entry(name).or_insert(next)
+            });
+            graph.resize(vertices.len(), Vec::new());
+            graph[set].push((label.as_str().into(), member));
+        }
+        Self::Set(graph)
+    }
+
+    pub fn equals(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Boolean(one), Self::Boolean(other)) => one == other,
+            (Self::Set(one), Self::Set(other)) => {
+                let mut both = one.clone();
+                append(&mut both, other);
+                let classes = classes(&both);
+                classes[0] == classes[one.len()]
+            }
+            _ => false,
+        }
+    }
+
+    pub fn is_empty_set(&self) -> bool {
+        matches!(self, Self::Set(graph) if graph[0].is_empty())
+    }
+
+    /// How many sets and elements it is written with.
+    pub fn size(&self) -> (usize, usize) {
+        match self {
+            Self::Boolean(_) => (0, 0),
+            Self::Set(graph) => (graph.len(), graph.iter().map(Vec::len).sum()),
+        }
+    }
+}
+
+impl fmt::Display for Answer {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Boolean(truth) => truth.fmt(out),
+            Self::Set(graph) => graph.iter().enumerate().try_for_each(|(set, elements)| {
+                let elements =
+                    elements.iter().map(|(label, member)| format!("'{label}':s{member}"));
+                write!(out, "s{set} = {{{}}} ", join(elements, ", "))
+            }),
+        }
+    }
+}
