@@ -1,9 +1,11 @@
 //! Which sets of a graph are equal.
 
+mod maintained;
 mod refine;
 mod refine_blocks;
 #[cfg(test)]
 mod refine_tests;
 
+pub(crate) use maintained::{Edit, HashKey, Maintained};
 pub(crate) use refine::refine;
 pub(crate) use refine_blocks::{Numbering, stabilise};
