@@ -11,3 +11,13 @@ mod engine;
 mod model;
 
 mod syntax;
+
+mod dataflow;
+
+mod lower;
+
+mod optimise;
+
+mod plan;
+
+mod rules;

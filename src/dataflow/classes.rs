@@ -1,0 +1,126 @@
+//! Bisimulation in a dataflow: from rows `(Set, Label, Member)` to rows `(Set, Class)`.
+//!
+//! A row whose label is [`Value::NONE`] only says that its set exists.
+
+use differential_dataflow::consolidation::consolidate;
+use differential_dataflow::operators::iterate::Variable;
+use foldhash::HashMap;
+use timely::dataflow::channels::pact::Exchange;
+use timely::dataflow::operators::{Capability, Operator};
+
+use super::aggregates::{distinct, signatures};
+use super::clock::{Clock, leave};
+use super::row::Row;
+use super::{Collection, Diff};
+use crate::bisim::{self, Edit, HashKey, Maintained};
+use crate::model::{Edge, Graph, SetId, Value, Vertex};
+
+type Update = ([Value; 3], Diff);
+
+/// Outside loops, epochs come one after another, and one worker keeps the partition in place.
+pub(super) fn outside_loops<'scope, T: Clock, R: Row>(
+    edges: Collection<'scope, T, R>,
+    key: HashKey,
+    live: bool,
+) -> Collection<'scope, T, R> {
+    Collection::new(edges.inner.unary_frontier(Exchange::new(|_| 0), "Bisimulation", |_, _| {
+        let mut maintained = live.then(|| Maintained::new(key));
+        let mut epoch: Option<Capability<T>> = None;
+        let mut batch: Vec<Update> = Vec::new();
+        move |(input, frontier), output| {
+            input.for_each(|stamp, updates: &mut Vec<(R, T, Diff)>| {
+                if let Some((_, time, _)) = updates.first() {
+                    epoch.get_or_insert_with(|| stamp.delayed(time, 0));
+                }
+                batch.extend(updates.drain(..).map(|(row, _, diff)| {
+                    (std::array::from_fn(|column| row.cells()[column]), diff)
+                }));
+            });
+            let Some(epoch) = epoch.take_if(|epoch| !frontier.less_equal(epoch.time())) else {
+                return;
+            };
+            let mut batch = std::mem::take(&mut batch);
+            consolidate(&mut batch);
+            let mut session = output.session(&epoch);
+            let mut report = |set: SetId, class: usize, diff: Diff| {
+                session.give((
+                    R::of(&[set.into(), Value(class as u32)]),
+                    epoch.time().clone(),
+                    diff,
+                ));
+            };
+            match &mut maintained {
+                Some(maintained) => {
+                    maintained.apply(batch.into_iter().filter_map(edit), |change| {
+                        change
+                            .before
+                            .into_iter()
+                            .for_each(|class| report(change.set, class.index(), -1));
+                        change
+                            .after
+                            .into_iter()
+                            .for_each(|class| report(change.set, class.index(), 1));
+                    })
+                }
+                None => from_scratch(batch, |set, class| report(set, class, 1)),
+            }
+        }
+    }))
+}
+
+fn edit(([set, label, member], diff): Update) -> Option<Edit> {
+    let set = set.as_set()?;
+    let edge =
+        label.as_label().zip(member.as_set()).map(|(label, member)| Edge { set, label, member });
+    Some(match (edge, diff > 0) {
+        (Some(edge), true) => Edit::Add(edge),
+        (Some(edge), false) => Edit::Remove(edge),
+        (None, true) => Edit::Pin(set),
+        (None, false) => Edit::Unpin(set),
+    })
+}
+
+fn from_scratch(batch: Vec<Update>, mut report: impl FnMut(SetId, usize)) {
+    let mut vertices: HashMap<SetId, Vertex> = HashMap::default();
+    let mut vertex = |set| {
+        let next = Vertex(vertices.len() as u32);
+        *vertices.entry(set).or_insert(next)
+    };
+    let mut edges = Vec::with_capacity(batch.len());
+    for edit in batch.into_iter().filter_map(edit) {
+        match edit {
+            Edit::Add(edge) => edges.push((vertex(edge.set), edge.label, vertex(edge.member))),
+            Edit::Pin(set) => _ = vertex(set),
+            Edit::Remove(_) | Edit::Unpin(_) => unreachable!("the first epoch only adds"),
+        }
+    }
+    let partition = bisim::refine(&Graph::from_edges(vertices.len(), &edges));
+    vertices.into_iter().for_each(|(set, vertex)| report(set, partition.class(vertex).index()));
+}
+
+/// Inside a loop, times are only partly ordered, so refinement is one more loop, at `depth`.
+/// A block is named by its least set.
+pub(super) fn inside_loop<'scope, T: Clock, R: Row>(
+    edges: Collection<'scope, T, R>,
+    key: HashKey,
+    depth: usize,
+) -> Collection<'scope, T, R> {
+    let ends = edges
+        .clone()
+        .flat_map(|row| [row.cells()[0], row.cells()[2]])
+        .filter(|set| *set != Value::NONE);
+    let sets = distinct(ends.map(|set| R::of(&[set, Value::NONE, Value::NONE])));
+    let unsplit = sets.clone().map(|row| (row.pick(&[0]), row.pick(&[1])));
+    let (variable, blocks) = Variable::new_from(unsplit, T::next_round(depth));
+
+    let by_member = edges.map(|row| (row.pick(&[2]), row.pick(&[0, 1]))).arrange_by_key();
+    let pairs = by_member.join_core(blocks.arrange_by_key(), |_, element, block| {
+        Some(element.with(2, block.cells()[0]))
+    });
+    let refined = signatures(distinct(pairs).concat(sets), key).reduce(|_, sets, named| {
+        named.extend(sets.iter().map(|(set, _)| (set.with(1, sets[0].0.cells()[0]), 1)));
+    });
+    let classes = refined.map(|(_, row): (R, R)| row);
+    variable.set(classes.clone().map(|row| (row.pick(&[0]), row.pick(&[1]))));
+    leave(classes, depth)
+}

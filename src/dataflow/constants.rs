@@ -1,0 +1,97 @@
+//! Gives the constants of a plan their values, and applies its shapes to rows.
+
+use std::cmp::Ordering;
+
+use super::decimal;
+use super::row::Row;
+use crate::check::tree::{Comparison, LabelRelation};
+use crate::model::{Labels, SetId, Value};
+use crate::plan::{Cell, Predicate, Shape};
+use crate::rules::{Constant, Test};
+
+#[derive(Clone)]
+pub(super) struct Constants {
+    /// One for each set name of the program.
+    pub(super) roots: Vec<SetId>,
+    pub(super) labels: Labels,
+}
+
+impl Constants {
+    pub(super) fn value(&self, constant: &Constant) -> Value {
+        match constant {
+            Constant::Label(text) => self.labels.intern(text).into(),
+            Constant::Name(index) => self.roots[*index as usize].into(),
+            Constant::Empty => SetId::EMPTY.into(),
+            Constant::Built(slot) => SetId::built(*slot).into(),
+            Constant::Nothing => Value::NONE,
+        }
+    }
+
+    pub(super) fn shaper(&self, shape: &Shape) -> Shaper {
+        let shape = shape.with_cells(|cell| match cell {
+            Cell::Column(column) => Cell::Column(*column),
+            Cell::Constant(constant) => Cell::Constant(self.value(constant)),
+        });
+        Shaper { shape, labels: self.labels.clone() }
+    }
+}
+
+pub(super) struct Shaper {
+    shape: Shape<Value>,
+    labels: Labels,
+}
+
+#[inline]
+fn read(cell: &Cell<Value>, row: &[Value]) -> Value {
+    match cell {
+        Cell::Column(column) => row[*column],
+        Cell::Constant(value) => *value,
+    }
+}
+
+impl Shaper {
+    #[inline]
+    pub(super) fn apply<R: Row>(&self, row: &[Value]) -> Option<R> {
+        let Shape { filter, cells } = &self.shape;
+        (filter.is_empty() || self.all_hold(filter, row))
+            .then(|| R::build(cells.len(), |column| read(&cells[column], row)))
+    }
+
+    fn all_hold(&self, predicates: &[Predicate<Value>], row: &[Value]) -> bool {
+        predicates.iter().all(|predicate| match predicate {
+            Predicate::Same(left, right) => read(left, row) == read(right, row),
+            Predicate::Test(test, left, right) => {
+                self.test(*test, read(left, row), read(right, row))
+            }
+            Predicate::NotAll(predicates) => !self.all_hold(predicates, row),
+            Predicate::Any(choices) => choices.iter().any(|choice| self.all_hold(choice, row)),
+        })
+    }
+
+    /// False of anything but labels.
+    fn test(&self, test: Test, left: Value, right: Value) -> bool {
+        let (Some(left), Some(right)) = (left.as_label(), right.as_label()) else { return false };
+        self.labels.with_text(left, |left| {
+            self.labels.with_text(right, |right| match test {
+                // UTF-8 sorts by code point.
+                Test::Text(LabelRelation::Compare(wanted)) => agrees(wanted, left.cmp(right)),
+                Test::Text(LabelRelation::StartsWith) => left.starts_with(right),
+                Test::Text(LabelRelation::EndsWith) => left.ends_with(right),
+                Test::Text(LabelRelation::Contains) => left.contains(right),
+                Test::Number(wanted) => {
+                    decimal::compare(left, right).is_some_and(|order| agrees(wanted, order))
+                }
+            })
+        })
+    }
+}
+
+fn agrees(wanted: Comparison, order: Ordering) -> bool {
+    match wanted {
+        Comparison::Equal => order.is_eq(),
+        Comparison::Less => order.is_lt(),
+        Comparison::LessOrEqual => order.is_le(),
+        Comparison::Greater => order.is_gt(),
+        Comparison::GreaterOrEqual => order.is_ge(),
+    }
+}

@@ -1,0 +1,98 @@
+//! Hands out an id for each distinct key, and takes it back when the key is gone.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use differential_dataflow::Hashable;
+use foldhash::HashMap;
+use smallvec::SmallVec;
+use timely::dataflow::channels::pact::Exchange;
+use timely::dataflow::operators::Operator;
+
+use super::clock::Clock;
+use super::row::Row;
+use super::{Collection, Diff};
+use crate::model::{SetId, Value};
+
+/// One worker's share of the ids of built sets. No two workers need to agree on anything.
+#[derive(Clone)]
+pub(super) struct Ids(Rc<RefCell<Pool>>);
+
+struct Pool {
+    next: u32,
+    stride: u32,
+    free: Vec<Value>,
+}
+
+impl Ids {
+    pub(super) fn new(reserved: u32, worker: usize, workers: usize) -> Self {
+        Self(Rc::new(RefCell::new(Pool {
+            next: reserved + worker as u32,
+            stride: workers as u32,
+            free: Vec::new(),
+        })))
+    }
+}
+
+impl Pool {
+    fn take(&mut self) -> Value {
+        self.free.pop().unwrap_or_else(|| {
+            assert!(self.next < SetId::LIMIT, "the query builds more than {} sets", SetId::LIMIT);
+            self.next += self.stride;
+            SetId::built(self.next - self.stride).into()
+        })
+    }
+}
+
+struct Entry<T> {
+    id: Value,
+    /// The key's count by round, summed over the epochs. Once this is empty, so is everything
+    /// that was derived from the id.
+    history: SmallVec<[(T, Diff); 1]>,
+}
+
+/// For each pair of a key and a row, the row's first `arity` cells and the key's id.
+pub(super) fn identify<'scope, T: Clock, R: Row>(
+    keyed: Collection<'scope, T, (R, R)>,
+    arity: usize,
+    ids: Ids,
+) -> Collection<'scope, T, R> {
+    let by_key = Exchange::new(|((key, _), _, _): &((R, R), T, Diff)| key.hashed());
+    Collection::new(keyed.inner.unary(by_key, "Identify", |_, _| {
+        let mut entries: HashMap<R, Entry<T>> = HashMap::default();
+        let (mut epoch, mut emptied) = (0, Vec::new());
+        move |input, output| {
+            let mut pool = ids.0.borrow_mut();
+            input.for_each(|stamp, updates| {
+                let mut session = output.session(&stamp);
+                for ((key, row), time, diff) in updates.drain(..) {
+                    // An epoch starts only when the one before is complete.
+                    if time.epoch() > epoch {
+                        epoch = time.epoch();
+                        for key in emptied.drain(..) {
+                            if entries.get(&key).is_some_and(|entry| entry.history.is_empty()) {
+                                pool.free.extend(entries.remove(&key).map(|entry| entry.id));
+                            }
+                        }
+                    }
+                    let entry = entries
+                        .entry(key.clone())
+                        .or_insert_with(|| Entry { id: pool.take(), history: SmallVec::new() });
+                    entry.record(time.rounds(), diff);
+                    session.give((row.with(arity, entry.id), time, diff));
+                    emptied.extend(entry.history.is_empty().then_some(key));
+                }
+            });
+        }
+    }))
+}
+
+impl<T: Clock> Entry<T> {
+    fn record(&mut self, rounds: T, diff: Diff) {
+        match self.history.binary_search_by(|(known, _)| known.cmp(&rounds)) {
+            Ok(at) if self.history[at].1 == -diff => _ = self.history.remove(at),
+            Ok(at) => self.history[at].1 += diff,
+            Err(at) => self.history.insert(at, (rounds, diff)),
+        }
+    }
+}

@@ -1,0 +1,26 @@
+//! Runs a plan on timely workers, one epoch at a time.
+//!
+//! The whole plan lies in one scope. A loop is a feedback edge that advances one coordinate of the
+//! time and an exit that clears it, so loops nest to any depth and an index built outside a loop
+//! is read inside it as it is.
+
+mod aggregates;
+mod classes;
+mod clock;
+mod constants;
+mod decimal;
+mod feed;
+mod identify;
+mod render;
+mod row;
+mod sink;
+mod workers;
+
+use differential_dataflow::VecCollection;
+
+pub(crate) use workers::{Dataflow, Rows, Settings};
+
+/// How often a row occurs, or by how much that changes.
+type Diff = i64;
+
+type Collection<'scope, T, D> = VecCollection<'scope, T, D, Diff>;

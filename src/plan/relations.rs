@@ -1,0 +1,142 @@
+//! The operators of each relation.
+
+use foldhash::HashMap;
+
+use super::conjunction::Conjunction;
+use super::finish::finish;
+use super::graph::Graph;
+use super::part::Part;
+use super::{NodeId, Operator, Plan};
+use crate::rules::{Access, Constant, Definition, Operand, Program, RelationId, Rule};
+
+pub(super) struct Planner<'a> {
+    pub(super) program: &'a Program,
+    pub(super) graph: Graph,
+    /// Each is free of repeats.
+    relations: HashMap<RelationId, NodeId>,
+}
+
+impl<'a> Planner<'a> {
+    pub(super) fn new(program: &'a Program) -> Self {
+        Self { program, graph: Graph::default(), relations: HashMap::default() }
+    }
+
+    pub(super) fn plan(mut self) -> Plan {
+        let mut feedback = HashMap::default();
+        let live = self.program.live();
+        live.iter().for_each(|id| _ = self.relation(*id));
+        for id in live {
+            if let Definition::Previous { next: Some(next), .. } = self.program[id].definition {
+                let next = self.relation(next);
+                // Also consolidates, without which changes that cancel could circle for ever.
+                feedback.insert(self.relation(id), self.graph.distinct(next));
+            }
+        }
+        let outputs = self.program.outputs.iter().map(|id| self.relation(*id)).collect();
+        finish(self.graph, feedback, outputs, self.program.built)
+    }
+
+    pub(super) fn unit(&mut self) -> Part {
+        Part::new(self.graph.unit(), Vec::new())
+    }
+
+    /// The rows of an atom.
+    pub(super) fn scan(&mut self, relation: RelationId, operands: &[Operand]) -> Part {
+        if relation == RelationId::EDGE {
+            let fixed = |column: usize| match &operands[column] {
+                Operand::Constant(constant) => Some(constant.clone()),
+                Operand::Var(_) => None,
+            };
+            let mut open: Vec<_> =
+                operands[..2].iter().filter(|operand| operand.var().is_some()).cloned().collect();
+            open.push(operands[2].clone());
+            let edges =
+                self.graph.add(Operator::Edges { set: fixed(0), label: fixed(1) }, open.len());
+            return self.graph.matching(edges, &open);
+        }
+        let node = self.relation(relation);
+        let mut part = self.graph.matching(node, operands);
+        if self.program[relation].access == Access::Function {
+            part.derived.extend(operands[1].var().zip(operands[0].var()));
+        }
+        part
+    }
+
+    fn relation(&mut self, id: RelationId) -> NodeId {
+        if let Some(&node) = self.relations.get(&id) {
+            return node;
+        }
+        let outer = std::mem::replace(&mut self.graph.place, self.program[id].place.clone());
+        let node = self.define(id);
+        self.graph.place = outer;
+        self.relations.insert(id, node);
+        node
+    }
+
+    fn define(&mut self, id: RelationId) -> NodeId {
+        let relation = &self.program[id];
+        let operator = match &relation.definition {
+            Definition::Edge => Operator::Edges { set: None, label: None },
+            Definition::Named => Operator::Named,
+            Definition::Class => Operator::Bisimulation(self.stored_graph()),
+            Definition::Facts(rows) => Operator::Facts(rows.clone()),
+            Definition::Rules(rules) => return self.rules(rules, relation.arity),
+            Definition::Identify { rows, site } => {
+                Operator::Identify { input: self.relation(*rows), site: *site }
+            }
+            Definition::Signature(rows) => Operator::Signature(self.relation(*rows)),
+            Definition::Bisimulation(rows) => Operator::Bisimulation(self.relation(*rows)),
+            Definition::Count { rows, group } => {
+                Operator::Count { input: self.relation(*rows), group: *group }
+            }
+            Definition::Previous { cycle, .. } => {
+                Operator::Previous { cycle: *cycle, relation: id }
+            }
+            Definition::Limit { cycle, next } => {
+                let input = self.relation(*next);
+                if !self.graph.loops(input).contains(cycle) {
+                    return input;
+                }
+                Operator::Limit { cycle: *cycle, input: self.graph.distinct(input) }
+            }
+        };
+        self.graph.add(operator, relation.arity)
+    }
+
+    /// All stored edges, and the sets that a query can reach without one.
+    fn stored_graph(&mut self) -> NodeId {
+        let roots =
+            (0..self.program.names.len() as u32).map(Constant::Name).chain([Constant::Empty]);
+        let roots = roots.map(|set| vec![set, Constant::Nothing, Constant::Nothing]).collect();
+        let inputs =
+            vec![self.graph.add(Operator::Facts(roots), 3), self.relation(RelationId::EDGE)];
+        self.graph.union(inputs, 3)
+    }
+
+    fn rules(&mut self, rules: &'a [Rule], arity: usize) -> NodeId {
+        let mut may_repeat = may_overlap(rules);
+        let mut inputs = Vec::new();
+        for rule in rules {
+            let part = Conjunction::of_rule(self, &rule.body, rule.head_vars()).solve(self);
+            may_repeat |= part.hidden > 0;
+            inputs.push(self.graph.cells(&part, &rule.head));
+        }
+        let rows = self.graph.union(inputs, arity);
+        if may_repeat { self.graph.distinct(rows) } else { rows }
+    }
+}
+
+/// False only if any two heads differ in a constant.
+fn may_overlap(rules: &[Rule]) -> bool {
+    const MAX_COMPARED: usize = 32;
+    let differ = |(ours, theirs): (&Operand, &Operand)| match (ours, theirs) {
+        (Operand::Constant(Constant::Label(ours)), Operand::Constant(Constant::Label(theirs))) => {
+            ours != theirs
+        }
+        _ => false,
+    };
+    let overlaps = |(index, rule): (usize, &Rule)| {
+        rules[..index].iter().any(|earlier| !earlier.head.iter().zip(&rule.head).any(differ))
+    };
+    rules.len() > MAX_COMPARED || rules.iter().enumerate().any(overlaps)
+}
