@@ -4,11 +4,17 @@ mod bisim;
 
 mod check;
 
+mod cli;
+
 mod data;
 
 mod engine;
 
 mod model;
+
+mod output;
+
+mod session;
 
 mod syntax;
 
@@ -21,3 +27,7 @@ mod optimise;
 mod plan;
 
 mod rules;
+
+mod watch;
+
+pub use cli::command_line;

@@ -14,6 +14,8 @@ pub(crate) struct Label(u32);
 impl Label {
     /// Bounds both the number of interned labels and the numerals.
     pub(crate) const LIMIT: u32 = NUMERAL;
+    /// The first in the order of ids, for the start of a range.
+    pub(crate) const LEAST: Self = Self(0);
 
     pub(super) fn interned(slot: u32) -> Self {
         debug_assert!(slot < Self::LIMIT);

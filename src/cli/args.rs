@@ -1,0 +1,118 @@
+//! The commands and their own arguments.
+
+use std::io::{self, Read};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand};
+
+use super::failure::Failure;
+use super::flags::{Flags, parse_seconds};
+use crate::data;
+use crate::session::Input;
+
+/// Query Web-like databases in Δ, once or live as their files change
+#[derive(Parser)]
+#[command(
+    name = "hyperdelta",
+    version,
+    after_help = r#"Examples:
+  hyperdelta run queries/interchanges.delta
+  hyperdelta run -e 'boolean query {} = U {};'
+  hyperdelta watch queries/interchanges.delta
+  hyperdelta convert datasets/transit/north.xml -o north.wdb
+
+Exit status: 0 done, 1 error in a query, 2 wrong usage, 3 data missing, malformed or over a limit"#
+)]
+pub(super) struct Arguments {
+    #[command(subcommand)]
+    pub(super) command: Command,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Evaluate each query once
+    #[command(after_help = r#"Examples:
+  hyperdelta run queries/interchanges.delta
+  hyperdelta run --set N=datasets/transit/network.wdb#network -e 'set query U N' --expand
+  hyperdelta run --format dot --expand queries/interchanges.delta | dot -Tsvg > result.svg"#)]
+    Run(Queries),
+    /// Evaluate, then keep every result current as the files change
+    #[command(after_help = "Examples:
+  hyperdelta watch queries/interchanges.delta
+  hyperdelta watch --format json --poll 30 queries/interchanges.delta")]
+    Watch(Watch),
+    /// Parse and type-check queries, without reading data
+    #[command(after_help = "Example:\n  hyperdelta check queries/*.delta")]
+    Check(Queries),
+    /// Print the rules that `run` would execute
+    #[command(after_help = "Example:\n  hyperdelta explain queries/interchanges.delta")]
+    Explain(Queries),
+    /// Write a data file in another format
+    #[command(after_help = "Examples:
+  hyperdelta convert datasets/transit/north.xml -o north.wdb
+  hyperdelta convert datasets/transit/south.wdb --format xml")]
+    Convert(Convert),
+}
+
+#[derive(Args)]
+pub(super) struct Queries {
+    /// Files of queries; `-` is standard input
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Queries given as text; may be repeated
+    #[arg(short, long, value_name = "TEXT", conflicts_with = "files", allow_hyphen_values = true)]
+    expression: Vec<String>,
+    #[command(flatten)]
+    pub(super) flags: Flags,
+}
+
+#[derive(Args)]
+pub(super) struct Watch {
+    /// How often remote files are checked
+    #[arg(long, value_name = "SECONDS", default_value = "2", value_parser = parse_seconds)]
+    pub(super) poll: Duration,
+    #[command(flatten)]
+    pub(super) queries: Queries,
+}
+
+#[derive(Args)]
+pub(super) struct Convert {
+    /// A path or URL; with `#name`, only that equation is written
+    pub(super) data: String,
+    /// The file to write, whose extension (wdb, xml, json, dot) chooses the format
+    /// [default: standard output]
+    #[arg(short, long, value_name = "OUT")]
+    pub(super) output: Option<PathBuf>,
+    #[command(flatten)]
+    pub(super) flags: Flags,
+}
+
+impl Queries {
+    pub(super) fn inputs(&self) -> Result<Vec<Input>, Failure> {
+        if !self.expression.is_empty() {
+            let input = |text: &String| Input::Text { name: "<-e>".to_owned(), text: text.clone() };
+            return Ok(self.expression.iter().map(input).collect());
+        }
+        if self.files.is_empty() {
+            let message = "no queries: give a FILE, `-e TEXT`, or `-` for standard input";
+            return Err(Failure::Usage(message.to_owned()));
+        }
+        let input = |path: &PathBuf| match path.to_str() {
+            Some("-") => read_standard_input(),
+            _ => Ok(Input::File(path.clone())),
+        };
+        self.files.iter().map(input).collect()
+    }
+}
+
+fn read_standard_input() -> Result<Input, Failure> {
+    let name = "<stdin>";
+    let mut bytes = Vec::new();
+    io::stdin()
+        .read_to_end(&mut bytes)
+        .map_err(|error| Failure::Usage(format!("cannot read standard input: {error}")))?;
+    let text =
+        data::decode_text(name, &bytes).map_err(|error| Failure::Usage(error.to_string()))?;
+    Ok(Input::Text { name: name.to_owned(), text })
+}

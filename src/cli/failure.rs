@@ -1,0 +1,44 @@
+//! Why a command did not finish, and the exit status that says so.
+
+use std::io;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use super::terminal;
+use crate::session::Error;
+
+const QUERY: u8 = 1;
+pub(super) const USAGE: u8 = 2;
+const DATA: u8 = 3;
+
+#[derive(Debug, thiserror::Error)]
+pub(super) enum Failure {
+    #[error("{0}")]
+    Usage(String),
+    #[error(transparent)]
+    Session(#[from] Error),
+    #[error("cannot write to standard output: {0}")]
+    Output(#[from] io::Error),
+    #[error("cannot write {}: {}", .0.display(), .1)]
+    File(PathBuf, io::Error),
+}
+
+impl Failure {
+    /// Tells the user, and gives the exit status.
+    pub(super) fn report(&self) -> ExitCode {
+        match self {
+            Self::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => {
+                return ExitCode::SUCCESS;
+            }
+            Self::Session(error) => terminal::session_error(error),
+            _ => terminal::error(self),
+        }
+        ExitCode::from(match self {
+            Self::Session(Error::Invalid(_) | Error::Compile(_)) => QUERY,
+            Self::Usage(_) | Self::Session(Error::Unreadable(_)) => USAGE,
+            Self::Session(Error::Data(_) | Error::NoSuchSet(_) | Error::Watch(_))
+            | Self::Output(_)
+            | Self::File(..) => DATA,
+        })
+    }
+}

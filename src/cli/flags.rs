@@ -1,0 +1,190 @@
+//! The flags that all commands share.
+
+use std::io::{self, IsTerminal};
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::Args;
+use encoding_rs::Encoding;
+
+use super::failure::Failure;
+use super::terminal::LoadBar;
+use crate::data::{self, Limits, TextMode};
+use crate::engine::DEFAULT_MAX_SIZE;
+use crate::model::{Location, SetName};
+use crate::output::{Format, Naming};
+use crate::session::Settings;
+
+const MAX_WORKERS: usize = 256;
+
+#[derive(Args)]
+pub(super) struct Flags {
+    /// Declare a set constant; SETNAME is a path or URL, with `#name` for one equation
+    #[arg(long, value_name = "NAME=SETNAME", value_parser = parse_set)]
+    set: Vec<(String, String)>,
+    /// Add the declarations in FILE to the library
+    #[arg(long, value_name = "FILE")]
+    library: Vec<PathBuf>,
+
+    /// How to write results [default: text]
+    #[arg(long, help_heading = "Output")]
+    pub(super) format: Option<Format>,
+    /// Open the named sets of the database, for a self-contained and minimal result
+    #[arg(long, help_heading = "Output")]
+    pub(super) expand: bool,
+    /// Report on standard error how long each stage took
+    #[arg(long, help_heading = "Output")]
+    pub(super) timings: bool,
+
+    /// Read URLs that start with PREFIX from DIR
+    #[arg(long, value_name = "PREFIX=DIR", value_parser = parse_map, help_heading = "Data")]
+    map: Vec<(String, PathBuf)>,
+    /// The format of the files that queries name, whatever their extensions
+    #[arg(long, value_name = "FORMAT", help_heading = "Data")]
+    input_format: Option<data::Format>,
+    /// How text in XML becomes labels
+    #[arg(long, value_name = "MODE", help_heading = "Data")]
+    text: Option<TextMode>,
+    /// An attribute that gives ids in ordinary XML; may be repeated
+    #[arg(long, value_name = "NAME", help_heading = "Data")]
+    id_attr: Vec<String>,
+    /// The encoding of files that neither mark theirs nor are UTF-8
+    #[arg(long, value_name = "NAME", value_parser = parse_encoding, help_heading = "Data")]
+    encoding: Option<&'static Encoding>,
+
+    /// Threads that evaluate [default: 1 for small data, else the cores, up to 8]
+    #[arg(long, value_name = "N", value_parser = parse_workers, help_heading = "Evaluation")]
+    workers: Option<NonZeroUsize>,
+    /// Run the rules as they were first derived
+    #[arg(long, help_heading = "Evaluation")]
+    no_optimise: bool,
+
+    /// Deepest nesting of a query
+    #[arg(long, value_name = "N", default_value_t = 500, help_heading = "Limits")]
+    max_query_depth: usize,
+    /// Most terms and formulas in a query, once its calls are expanded
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_MAX_SIZE, help_heading = "Limits")]
+    max_query_size: usize,
+    /// Deepest nesting within a data file
+    #[arg(long, value_name = "N", default_value_t = Limits::default().max_depth, help_heading = "Limits")]
+    max_data_depth: usize,
+    /// Largest file or download, in bytes or with K, M or G
+    #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = "Limits")]
+    #[arg(default_value_t = Limits::default().max_file_size)]
+    max_file_size: u64,
+    /// Most files to follow
+    #[arg(long, value_name = "N", default_value_t = Limits::default().max_files, help_heading = "Limits")]
+    max_files: usize,
+    /// Most text that the entities of a DTD may add to one document
+    #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = "Limits")]
+    #[arg(default_value_t = Limits::default().max_entity_expansion)]
+    max_entity_expansion: u64,
+    /// How long a server may stay silent [default: 30]
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, help_heading = "Limits")]
+    timeout: Option<Duration>,
+}
+
+impl Flags {
+    pub(super) fn settings(&self, bar: &LoadBar) -> Result<Settings, Failure> {
+        let directory = std::env::current_dir()
+            .map_err(|error| Failure::Usage(format!("no working directory: {error}")))?;
+        let set = |(name, text): &(String, String)| match SetName::from_argument(text, &directory) {
+            Ok(set) => Ok((name.clone(), set)),
+            Err(error) => Err(Failure::Usage(format!("--set {name}: {error}"))),
+        };
+        let defaults = data::Options::default();
+        let data = data::Options {
+            maps: self
+                .map
+                .iter()
+                .map(|(prefix, to)| (prefix.clone(), directory.join(to)))
+                .collect(),
+            input_format: self.input_format,
+            text: self.text,
+            id_attributes: self.id_attr.clone(),
+            encoding: self.encoding,
+            limits: Limits {
+                max_depth: self.max_data_depth,
+                max_file_size: self.max_file_size,
+                max_files: self.max_files,
+                max_entity_expansion: self.max_entity_expansion,
+            },
+            timeout: self.timeout.unwrap_or(defaults.timeout),
+            progress: bar.listener(),
+            ..defaults
+        };
+        Ok(Settings {
+            sets: self.set.iter().map(set).collect::<Result<_, _>>()?,
+            libraries: self.library.clone(),
+            max_query_depth: self.max_query_depth,
+            max_query_size: self.max_query_size,
+            optimise: !self.no_optimise,
+            workers: self.workers,
+            data,
+            directory,
+        })
+    }
+
+    pub(super) fn format(&self) -> Format {
+        self.format.unwrap_or(Format::Text)
+    }
+
+    /// A person gets short names. Redirected output may end up anywhere, so it gets full ones.
+    pub(super) fn naming(&self, settings: &Settings) -> Naming {
+        if self.expand {
+            Naming::Expand
+        } else if self.format() != Format::Json && io::stdout().is_terminal() {
+            Naming::From(Location::within(&settings.directory))
+        } else {
+            Naming::Full
+        }
+    }
+}
+
+fn parse_set(text: &str) -> Result<(String, String), &'static str> {
+    match text.split_once('=') {
+        Some((name, set)) if !name.is_empty() && !set.is_empty() => Ok((name.into(), set.into())),
+        _ => Err("expected NAME=SETNAME, as in DB=data/shop.wdb#stock"),
+    }
+}
+
+fn parse_map(text: &str) -> Result<(String, PathBuf), &'static str> {
+    let base = Location::within(Path::new("/"));
+    let is_location = |prefix: &str| !prefix.is_empty() && Location::parse(prefix, &base).is_ok();
+    match text.split_once('=') {
+        Some((prefix, to)) if is_location(prefix) && !to.is_empty() => {
+            Ok((prefix.into(), to.into()))
+        }
+        _ => Err("expected PREFIX=DIR, as in https://example.org/db/=mirror/"),
+    }
+}
+
+fn parse_encoding(text: &str) -> Result<&'static Encoding, &'static str> {
+    let encoding = Encoding::for_label_no_replacement(text.as_bytes());
+    encoding.ok_or("expected the name of an encoding, such as latin1 or shift_jis")
+}
+
+fn parse_workers(text: &str) -> Result<NonZeroUsize, String> {
+    let workers = text.parse::<NonZeroUsize>().ok().filter(|workers| workers.get() <= MAX_WORKERS);
+    workers.ok_or_else(|| format!("expected a number from 1 to {MAX_WORKERS}"))
+}
+
+pub(super) fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse::<f64>().ok().filter(|seconds| (0.001..=1e9).contains(seconds));
+    seconds.map(Duration::from_secs_f64).ok_or("expected a positive number of seconds")
+}
+
+fn parse_size(text: &str) -> Result<u64, &'static str> {
+    let (digits, unit) =
+        text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let unit = match unit.to_ascii_uppercase().as_str() {
+        "" => Some(1),
+        "K" => Some(1 << 10),
+        "M" => Some(1 << 20),
+        "G" => Some(1 << 30),
+        _ => None,
+    };
+    let size = digits.parse::<u64>().ok().zip(unit).and_then(|(n, unit)| n.checked_mul(unit));
+    size.ok_or("expected a size such as 4096, 64K, 500M or 2G")
+}

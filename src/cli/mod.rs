@@ -1,0 +1,40 @@
+//! The command line: parses flags, calls the session and prints.
+
+mod args;
+mod commands;
+mod failure;
+mod flags;
+mod terminal;
+mod watch;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use args::{Arguments, Command};
+
+/// Runs the `hyperdelta` command line, given its arguments with the program's name first.
+///
+/// It writes to the standard streams and returns the exit status: 0 when done, 1 for an error in
+/// a query, 2 for wrong usage, and 3 for data that cannot be read or written. It is meant to be
+/// the last thing that a process does, as it does not free what it has loaded. Deeply nested
+/// queries need a large stack.
+pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
+    let command = match Arguments::try_parse_from(arguments) {
+        Ok(arguments) => arguments.command,
+        Err(error) => {
+            // Help sent to a closed pipe is no failure.
+            let _ = error.print();
+            return ExitCode::from(if error.use_stderr() { failure::USAGE } else { 0 });
+        }
+    };
+    let done = match command {
+        Command::Run(arguments) => commands::run(&arguments),
+        Command::Watch(arguments) => watch::watch(&arguments),
+        Command::Check(arguments) => commands::check(&arguments),
+        Command::Explain(arguments) => commands::explain(&arguments),
+        Command::Convert(arguments) => commands::convert(&arguments),
+    };
+    done.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
+}

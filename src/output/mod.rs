@@ -1,0 +1,88 @@
+//! Writes results and databases: whole, in four formats, and as the changes of an epoch.
+//!
+//! A [`Snapshot`] copies the sets to be written, a [`Layout`] puts them in a stable order and
+//! decides which get an equation, and one small writer for each format spells that out.
+//! Under a watch, a [`Board`] remembers what has been shown and writes only what differs.
+
+mod board;
+mod dot;
+mod file;
+mod json;
+mod json_changes;
+mod layout;
+mod order;
+mod quote;
+mod snapshot;
+mod text;
+mod text_changes;
+mod view;
+mod xml;
+
+use std::io::{self, Write};
+use std::path::Path;
+
+pub(crate) use board::{Board, Outcome};
+pub(crate) use file::replace_file;
+pub(crate) use json_changes::{write_error, write_settled};
+use layout::Layout;
+pub(crate) use snapshot::{Naming, Sets, Snapshot};
+
+use crate::model::Labels;
+
+/// A way to write sets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Format {
+    /// Set equations, as in a .wdb file
+    #[value(alias = "wdb")]
+    Text,
+    /// One JSON object a line
+    Json,
+    /// XML-WDB
+    Xml,
+    /// A Graphviz graph
+    Dot,
+}
+
+impl Format {
+    /// The format that the extension of `path` stands for.
+    pub(crate) fn of_path(path: &Path) -> Option<Self> {
+        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "wdb" => Some(Self::Text),
+            "json" => Some(Self::Json),
+            "xml" => Some(Self::Xml),
+            "dot" | "gv" => Some(Self::Dot),
+            _ => None,
+        }
+    }
+
+    /// Writes a result, with the number of its query, or a database.
+    pub(crate) fn write_sets(
+        self,
+        out: &mut impl Write,
+        query: Option<usize>,
+        snapshot: &Snapshot,
+        labels: &Labels,
+    ) -> io::Result<()> {
+        let layout = Layout::new(snapshot, labels);
+        match self {
+            Self::Text => text::write_sets(out, &layout),
+            Self::Json => json::write_sets(out, query, &layout),
+            Self::Xml => xml::write_sets(out, &layout),
+            Self::Dot => dot::write_sets(out, &layout),
+        }
+    }
+
+    pub(crate) fn write_boolean(
+        self,
+        out: &mut impl Write,
+        query: usize,
+        value: bool,
+    ) -> io::Result<()> {
+        match self {
+            Self::Text => writeln!(out, "{value}"),
+            Self::Json => writeln!(out, r#"{{"query":{query},"value":{value}}}"#),
+            Self::Xml => xml::write_boolean(out, value),
+            Self::Dot => dot::write_boolean(out, value),
+        }
+    }
+}

@@ -1,0 +1,69 @@
+//! The loaded files of a session, as the writers read them.
+
+use super::Error;
+use crate::data::{self, Change, Store};
+use crate::model::{Label, Labels, SetId, SetName};
+use crate::output::{Naming, Sets, Snapshot};
+
+/// The equation that is written for a document set that holds more than its file's equations.
+const DOCUMENT: &str = "document";
+
+/// A store with its table of labels.
+pub(crate) struct Database {
+    pub(crate) store: Store,
+    pub(crate) labels: Labels,
+}
+
+impl Database {
+    pub(crate) fn new(options: data::Options) -> Self {
+        let labels = Labels::default();
+        Self { store: Store::new(labels.clone(), options), labels }
+    }
+
+    pub(crate) fn load(&mut self, roots: &[SetName]) -> Result<Change, Error> {
+        Ok(self.store.update(roots, &[])?)
+    }
+
+    pub(super) fn resolve(&self, name: &SetName) -> Result<SetId, Error> {
+        self.store.resolve(name).ok_or_else(|| Error::NoSuchSet(name.clone()))
+    }
+
+    pub(super) fn resolve_all(&self, names: &[SetName]) -> Result<Vec<SetId>, Error> {
+        names.iter().map(|name| self.resolve(name)).collect()
+    }
+
+    /// The equations of a loaded file or, given a simple name too, that one equation.
+    pub(crate) fn snapshot(&self, name: &SetName, naming: &Naming) -> Result<Snapshot, Error> {
+        let set = self.resolve(name)?;
+        let mut equations = match &name.simple {
+            Some(simple) => vec![(simple.clone(), set)],
+            None => self.store.equations(&name.file),
+        };
+        if name.simple.is_none() && !self.only_lists_equations(set) {
+            let mut free = DOCUMENT.to_owned();
+            while equations.iter().any(|(taken, _)| *taken == free) {
+                free.push('_');
+            }
+            equations.insert(0, (free, set));
+        }
+        Ok(Snapshot::of_database(self, &equations, naming))
+    }
+
+    /// Whether a document set is `{n: file#n, …}`, which the equations imply.
+    fn only_lists_equations(&self, document: SetId) -> bool {
+        self.elements(document).all(|(label, member)| {
+            let simple = self.name(member).and_then(|name| name.simple);
+            simple.is_some_and(|simple| self.labels.with_text(label, |text| text == simple))
+        })
+    }
+}
+
+impl Sets for Database {
+    fn elements(&self, set: SetId) -> impl Iterator<Item = (Label, SetId)> {
+        self.store.elements(set)
+    }
+
+    fn name(&self, set: SetId) -> Option<SetName> {
+        self.store.name(set)
+    }
+}

@@ -1,0 +1,91 @@
+//! Ties the library, the store and the engine together. Nothing here prints.
+//!
+//! A [`Script`] is checked text. [`evaluate`] answers its queries once; a [`Follower`] goes on
+//! answering them as files change.
+
+mod database;
+mod follow;
+mod live;
+mod once;
+mod script;
+mod timings;
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+pub(crate) use database::Database;
+pub(crate) use follow::{Epoch, Follower, Following};
+pub(crate) use once::{Answer, evaluate};
+pub(crate) use script::{Input, Script, Step};
+pub(crate) use timings::Timings;
+
+use crate::check::Diagnostics;
+use crate::check::tree::Query;
+use crate::data::{self, DataError};
+use crate::engine::{self, CompileError, CompileOptions, Program, Reach};
+use crate::model::SetName;
+use crate::watch::WatchError;
+
+/// Below this many edges, exchanging records between workers costs more than it saves.
+const PARALLEL_EDGES: usize = 50_000;
+const MAX_DEFAULT_WORKERS: usize = 8;
+
+/// Everything that shapes a session but the queries themselves.
+#[derive(Clone)]
+pub(crate) struct Settings {
+    /// The base of relative names in text that no file holds.
+    pub(crate) directory: PathBuf,
+    pub(crate) sets: Vec<(String, SetName)>,
+    pub(crate) libraries: Vec<PathBuf>,
+    pub(crate) max_query_depth: usize,
+    pub(crate) max_query_size: usize,
+    pub(crate) optimise: bool,
+    /// Chosen by the size of the data when absent.
+    pub(crate) workers: Option<NonZeroUsize>,
+    pub(crate) data: data::Options,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Error {
+    /// A query or library file that the user named cannot be read.
+    #[error("{0}")]
+    Unreadable(String),
+    /// The mistakes of each source that has any.
+    #[error("{}", render(.0, false).trim_end())]
+    Invalid(Vec<Diagnostics>),
+    #[error(transparent)]
+    Compile(#[from] CompileError),
+    #[error(transparent)]
+    Data(#[from] DataError),
+    /// The store accepted a name and then had no set for it.
+    #[error("there is no set {0}")]
+    NoSuchSet(SetName),
+    #[error(transparent)]
+    Watch(#[from] WatchError),
+}
+
+pub(crate) fn render(diagnostics: &[Diagnostics], colour: bool) -> String {
+    diagnostics.iter().map(|diagnostics| diagnostics.render(colour)).collect()
+}
+
+impl Settings {
+    /// The one program that answers all of `queries` once.
+    pub(crate) fn compile(&self, queries: &[Query]) -> Result<Program, Error> {
+        self.compile_for(queries, Reach::Built)
+    }
+
+    fn compile_for(&self, queries: &[Query], reach: Reach) -> Result<Program, Error> {
+        let options =
+            CompileOptions { optimise: self.optimise, reach, max_size: self.max_query_size };
+        Ok(engine::compile(queries, options)?)
+    }
+
+    fn workers_for(&self, edges: usize) -> usize {
+        match self.workers {
+            Some(workers) => workers.get(),
+            None if edges < PARALLEL_EDGES => 1,
+            None => std::thread::available_parallelism()
+                .map_or(1, |cores| cores.get().min(MAX_DEFAULT_WORKERS)),
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! Reads and checks the queries and libraries of one invocation.
+
+use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
+
+use super::{Error, Settings};
+use crate::check::tree::Query;
+use crate::check::{Command, Library, Source};
+use crate::data;
+use crate::model::Location;
+
+/// Where commands come from.
+#[derive(Clone)]
+pub(crate) enum Input {
+    File(PathBuf),
+    /// Text that no file holds, and what messages call it.
+    Text {
+        name: String,
+        text: String,
+    },
+}
+
+/// One thing to show the user.
+pub(crate) enum Step {
+    /// The result of the query with this index.
+    Answer(usize),
+    Listing(String),
+}
+
+/// The checked commands of all inputs, up to the first `exit`.
+#[derive(Default)]
+pub(crate) struct Script {
+    pub(crate) queries: Vec<Query>,
+    pub(crate) steps: Vec<Step>,
+}
+
+impl Script {
+    pub(crate) fn read(inputs: &[Input], settings: &Settings) -> Result<Self, Error> {
+        Self::read_noting_files(inputs, settings, &mut Vec::new())
+    }
+
+    /// Adds to `files` each one that it reads or tries to, whatever the outcome.
+    pub(super) fn read_noting_files(
+        inputs: &[Input],
+        settings: &Settings,
+        files: &mut Vec<Location>,
+    ) -> Result<Self, Error> {
+        let mut library = Library::predefined(settings.max_query_depth);
+        let mut mistakes = Vec::new();
+        for (name, set) in &settings.sets {
+            mistakes.extend(library.declare_set(name, set.clone()).err());
+        }
+        for path in &settings.libraries {
+            mistakes.extend(library.load(&read_file(path, settings, files)?).err());
+        }
+        let mut script = Self::default();
+        for input in inputs {
+            let source = match input {
+                Input::File(path) => read_file(path, settings, files)?,
+                Input::Text { name, text } => {
+                    Source::new(name, text.clone(), Location::within(&settings.directory))
+                }
+            };
+            match library.check(&source, &mut |file| read_text(file, settings, files)) {
+                Ok(commands) => {
+                    if script.extend(commands).is_break() {
+                        break;
+                    }
+                }
+                Err(diagnostics) => mistakes.push(diagnostics),
+            }
+        }
+        if mistakes.is_empty() { Ok(script) } else { Err(Error::Invalid(mistakes)) }
+    }
+
+    fn extend(&mut self, commands: Vec<Command>) -> ControlFlow<()> {
+        for command in commands {
+            match command {
+                Command::Query(query) => {
+                    self.steps.push(Step::Answer(self.queries.len()));
+                    self.queries.push(query);
+                }
+                Command::List(listing) => self.steps.push(Step::Listing(listing)),
+                Command::Exit => return ControlFlow::Break(()),
+            }
+        }
+        ControlFlow::Continue(())
+    }
+}
+
+fn read_file(path: &Path, settings: &Settings, files: &mut Vec<Location>) -> Result<Source, Error> {
+    let file = Location::from_path(path, &settings.directory);
+    let text = read_text(&file, settings, files).map_err(Error::Unreadable)?;
+    Ok(Source::new(&path.to_string_lossy(), text, file))
+}
+
+fn read_text(
+    file: &Location,
+    settings: &Settings,
+    files: &mut Vec<Location>,
+) -> Result<String, String> {
+    files.push(file.clone());
+    data::read_text(file, &settings.data).map_err(|error| error.to_string())
+}

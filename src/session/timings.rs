@@ -1,0 +1,20 @@
+//! How long each stage took.
+
+use std::time::{Duration, Instant};
+
+/// Stages in the order in which they ran.
+#[derive(Default)]
+pub(crate) struct Timings(Vec<(&'static str, Duration)>);
+
+impl Timings {
+    pub(crate) fn measure<R>(&mut self, stage: &'static str, work: impl FnOnce() -> R) -> R {
+        let started = Instant::now();
+        let result = work();
+        self.0.push((stage, started.elapsed()));
+        result
+    }
+
+    pub(crate) fn stages(&self) -> &[(&'static str, Duration)] {
+        &self.0
+    }
+}

@@ -1,0 +1,85 @@
+//! `convert` keeps every label, name and link.
+
+use crate::support::Sandbox;
+
+const PIECES: &[&str] = &[
+    "a", "Z9", "7", "-", "--", " ", "\t", "\n", "\r", "'", "\"", "`", "\\", "\\u{41}", "*", "<",
+    ">", "&amp;", "]]>", ":", "set:", "xml", "xmlns", "#", "%20", ",", "{", "é", "中", "🦀", "\0",
+    "\u{1b}", "\u{85}", "\u{a0}", "\u{2028}", "\u{feff}", "\u{ffff}", "null",
+];
+
+/// An awkward text, with every character escaped.
+fn awkward(random: &mut fastrand::Rng) -> String {
+    let pieces = (0..random.usize(..4)).map(|_| PIECES[random.usize(..PIECES.len())]);
+    pieces.flat_map(str::chars).flat_map(char::escape_unicode).collect()
+}
+
+fn braces(random: &mut fastrand::Rng, names: &[String], depth: usize) -> String {
+    let element = |_| {
+        let member = match random.u8(..4) {
+            0 => names[random.usize(..names.len())].clone(),
+            1 if depth > 0 => braces(random, names, depth - 1),
+            2 => "./other.wdb#far".to_owned(),
+            _ => format!("\"{}\"", awkward(random)),
+        };
+        format!("'{}':{member}", awkward(random))
+    };
+    format!("{{ {} }}", (0..depth + 2).map(element).collect::<Vec<_>>().join(", "))
+}
+
+#[test]
+fn awkward_labels_and_names_survive_both_directions() {
+    for seed in 0..12 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let name = |n| {
+            let beyond_xml = ["\\u{0}", "\\u{1b}", "\\u{ffff}"];
+            let text = beyond_xml.iter().fold(awkward(&mut random), |text, c| text.replace(c, ""));
+            format!("`{text}{n}`")
+        };
+        let names: Vec<_> = (0..8).map(name).collect();
+        let equation = |name| format!("{name} = {}\n", braces(&mut random, &names, 3));
+        let source: String = names.iter().map(equation).collect();
+        let sandbox =
+            Sandbox::with(&[("a.wdb", &source), ("other.wdb", "far = { x:far }"), ("sub/x", "")]);
+        for (from, to) in [("a.wdb", "sub/b.xml"), ("sub/b.xml", "c.wdb"), ("a.wdb", "d.wdb")] {
+            assert_eq!(sandbox.run(&["convert", from, "-o", to]).output(), "", "seed {seed}");
+        }
+        assert_eq!(sandbox.read("c.wdb"), sandbox.read("d.wdb"), "seed {seed}");
+        let query = "boolean query ./a.wdb = ./sub/b.xml and ./a.wdb = ./c.wdb";
+        assert_eq!(sandbox.query(query, &[]), "true\n", "seed {seed}");
+    }
+}
+
+#[test]
+fn equal_equations_and_repeated_brackets_stay_as_they_are() {
+    let source = "a = { 'x':b, 'x':c }\n\nb = {\n  'p':{ 'k':\"v\" },\n  'q':{ 'k':\"v\" }\n}\n\nc = {}\n\nd = {}\n";
+    assert_eq!(Sandbox::with(&[("a.wdb", source)]).run(&["convert", "a.wdb"]).output(), source);
+}
+
+#[test]
+fn json_keeps_the_names_of_equations() {
+    let sandbox = Sandbox::with(&[("a.wdb", "s1 = { x:{ y:s1 } }")]);
+    sandbox.run(&["convert", "a.wdb", "-o", "a.json"]).output();
+    assert_eq!(
+        sandbox.read("a.json"),
+        "{\"sets\":{\"s1\":[[\"x\",\"s2\"]],\"s2\":[[\"y\",\"s1\"]]}}\n"
+    );
+}
+
+#[test]
+fn a_failure_leaves_the_old_file_whole() {
+    let sandbox =
+        Sandbox::with(&[("bad.wdb", "a = {"), ("good.wdb", "a = {}"), ("out.xml", "old")]);
+    sandbox.run(&["convert", "bad.wdb", "-o", "out.xml"]).assert_fails(3, "bad.wdb");
+    sandbox.write("odd.wdb", "`a\\u{0}` = {}");
+    sandbox.run(&["convert", "odd.wdb", "-o", "out.xml"]).assert_fails(3, "XML cannot carry");
+    assert_eq!(sandbox.read("out.xml"), "old");
+    sandbox.run(&["convert", "good.wdb", "-o", "absent/out.xml"]).assert_fails(3, "absent/out.xml");
+}
+
+#[test]
+fn ordinary_xml_keeps_its_tree_beside_the_elements_with_ids() {
+    let sandbox = Sandbox::with(&[("a.xml", r#"<r><p id="document"/></r>"#)]);
+    let expected = "document_ = {\n  'r':{ 'p':document }\n}\n\ndocument = { 'id':\"document\" }\n";
+    assert_eq!(sandbox.run(&["convert", "a.xml", "--id-attr", "id"]).output(), expected);
+}

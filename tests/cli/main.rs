@@ -1,0 +1,11 @@
+//! The binary, driven as its users drive it.
+
+mod commands;
+mod convert;
+mod examples;
+mod formats;
+mod remote;
+mod support;
+mod watch_files;
+mod watch_queries;
+mod watching;
