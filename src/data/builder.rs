@@ -3,7 +3,7 @@
 use super::Limits;
 use super::document::{Document, DocumentSet, Link, Member, Span};
 use super::error::{Fault, Position, nearest, suggestion};
-use crate::model::{Label, Location, SetName, Texts};
+use crate::model::{Label, LabelTable, Location, SetName, Texts};
 
 /// Of one file; a flaw that recurs a million times is still one flaw.
 const MOST_WARNINGS: usize = 10;
@@ -60,6 +60,11 @@ impl<'a> Builder<'a> {
 
     pub(super) fn label(&mut self, text: &str) -> Label {
         self.document.labels.intern(text)
+    }
+
+    /// For a reader that has kept its own table, and has not used [`Self::label`].
+    pub(super) fn adopt_labels(&mut self, labels: LabelTable) {
+        self.document.labels = labels;
     }
 
     pub(super) fn atom(&mut self, text: &str) -> Member {
@@ -139,6 +144,15 @@ impl<'a> Builder<'a> {
         Ok(name)
     }
 
+    /// A vertex of a graph, which being mentioned defines.
+    pub(super) fn vertex(&mut self, text: &str) -> Name {
+        let name = self.refer(text, 0);
+        if !std::mem::replace(&mut self.mentions[name.0 as usize].defined, true) {
+            self.document.order.push(name.0);
+        }
+        name
+    }
+
     /// The name, if the file has mentioned it so far.
     pub(super) fn find(&self, text: &str) -> Option<Name> {
         self.document.names.find(text).map(Name)
@@ -182,6 +196,28 @@ impl<'a> Builder<'a> {
     /// Finishes a file whose document set is what was added outside any open set.
     pub(super) fn finish_tree(mut self) -> Result<Document, Fault> {
         self.document.document_set = DocumentSet::Given(self.settle(0));
+        self.finish()
+    }
+
+    /// Finishes a file of edges between vertices, which may come in any order.
+    pub(super) fn finish_graph(
+        mut self,
+        edges: &[(Name, Label, Member)],
+    ) -> Result<Document, Fault> {
+        let Document { named, elements, document_set, .. } = &mut self.document;
+        edges.iter().for_each(|(from, ..)| named[from.0 as usize].end += 1);
+        let mut start = 0;
+        for span in named.iter_mut() {
+            let degree = std::mem::replace(span, Span { start, end: start }).end;
+            start += degree;
+        }
+        elements.extend(edges.iter().map(|&(_, label, member)| (label, member)));
+        for &(from, label, member) in edges {
+            let span = &mut named[from.0 as usize];
+            elements[span.end as usize] = (label, member);
+            span.end += 1;
+        }
+        *document_set = DocumentSet::Edges;
         self.finish()
     }
 

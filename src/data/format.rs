@@ -8,6 +8,22 @@ pub(crate) enum Format {
     Xml,
     /// Set equations as text
     Wdb,
+    /// One JSON value
+    Json,
+    /// A JSON value on each line
+    #[value(alias = "ndjson")]
+    Jsonl,
+    /// A table with a header, parted by commas or semicolons
+    Csv,
+    /// A table with a header, parted by tabs
+    Tsv,
+    /// An Aldebaran transition system
+    Aut,
+    /// RDF as N-Triples
+    Nt,
+    /// `from to [label]` on each line
+    #[value(alias = "txt")]
+    Edges,
 }
 
 impl Format {
@@ -17,6 +33,13 @@ impl Format {
         match name.strip_suffix(".gz").unwrap_or(&name).rsplit_once('.')?.1 {
             "xml" => Some(Self::Xml),
             "wdb" => Some(Self::Wdb),
+            "json" => Some(Self::Json),
+            "jsonl" | "ndjson" => Some(Self::Jsonl),
+            "csv" => Some(Self::Csv),
+            "tsv" => Some(Self::Tsv),
+            "aut" => Some(Self::Aut),
+            "nt" => Some(Self::Nt),
+            "edges" | "txt" => Some(Self::Edges),
             _ => None,
         }
     }

@@ -61,6 +61,8 @@ pub(crate) struct Limits {
     pub(crate) max_files: usize,
     /// Bytes that a DTD's entities and defaults may add to one document.
     pub(crate) max_entity_expansion: u64,
+    /// States that an `.aut` header may declare beyond those that its transitions could touch.
+    pub(crate) max_isolated_states: usize,
 }
 
 impl Default for Limits {
@@ -70,6 +72,7 @@ impl Default for Limits {
             max_file_size: 8 << 30,
             max_files: 100_000,
             max_entity_expansion: 64 << 20,
+            max_isolated_states: 10_000_000,
         }
     }
 }

@@ -15,13 +15,26 @@ impl LabelTable {
         parse_numeral(text).unwrap_or_else(|| Label::interned(self.0.intern(text)))
     }
 
+    /// Adds the labels of `other`.
+    pub(crate) fn import(&mut self, other: &Self) -> Translation {
+        self.0.reserve_for(&other.0);
+        Translation(other.0.iter().map(|text| Label::interned(self.0.intern(text))).collect())
+    }
+
+    pub(crate) fn with_text<R>(&self, label: Label, read: impl FnOnce(&str) -> R) -> R {
+        match label.as_numeral() {
+            Some(number) => read(itoa::Buffer::new().format(number)),
+            None => read(self.0.get(label.bits())),
+        }
+    }
+
     /// The number of labels that are not numerals.
     pub(crate) fn len(&self) -> usize {
         self.0.len()
     }
 }
 
-/// Turns the ids of a [`LabelTable`] into those of the shared table.
+/// Turns the ids of a [`LabelTable`] into those of the table that imported it.
 pub(crate) struct Translation(Vec<Label>);
 
 impl Translation {
@@ -43,7 +56,7 @@ pub(crate) struct Labels(Arc<RecursiveRwLock<Shared>>);
 
 #[derive(Default)]
 struct Shared {
-    texts: Texts,
+    table: LabelTable,
     pinned: foldhash::HashSet<Label>,
 }
 
@@ -52,7 +65,7 @@ impl Labels {
     pub(crate) fn intern(&self, text: &str) -> Label {
         parse_numeral(text).unwrap_or_else(|| {
             let mut shared = self.0.write();
-            let label = Label::interned(shared.texts.intern(text));
+            let label = shared.table.intern(text);
             shared.pinned.insert(label);
             label
         })
@@ -60,9 +73,7 @@ impl Labels {
 
     /// Adds the labels of `table`. Each stays valid until it is released.
     pub(crate) fn import(&self, table: LabelTable) -> Translation {
-        let texts = &mut self.0.write().texts;
-        texts.reserve_for(&table.0);
-        Translation(table.0.iter().map(|text| Label::interned(texts.intern(text))).collect())
+        self.0.write().table.import(&table)
     }
 
     /// Frees imported labels for reuse, but for those that [`Self::intern`] has handed out.
@@ -70,22 +81,19 @@ impl Labels {
         let mut shared = self.0.write();
         for label in labels {
             if label.as_numeral().is_none() && !shared.pinned.contains(label) {
-                shared.texts.remove(label.bits());
+                shared.table.0.remove(label.bits());
             }
         }
     }
 
     /// Bounds the ids of the labels that are not numerals.
     pub(crate) fn slots(&self) -> usize {
-        self.0.read().texts.len()
+        self.0.read().table.len()
     }
 
     /// Lends the text of `label`. Calls may nest. A label that has been freed has some text.
     pub(crate) fn with_text<R>(&self, label: Label, read: impl FnOnce(&str) -> R) -> R {
-        match label.as_numeral() {
-            Some(number) => read(itoa::Buffer::new().format(number)),
-            None => read(self.0.read().texts.get(label.bits())),
-        }
+        self.0.read().table.with_text(label, read)
     }
 
     pub(crate) fn text(&self, label: Label) -> String {

@@ -1,6 +1,10 @@
 //! The readers, one for each format. None recurses on the nesting of its input.
 
 mod escapes;
+mod graph;
+mod json;
+mod table;
+mod triples;
 mod wdb;
 mod xml;
 
@@ -11,7 +15,7 @@ use super::document::Document;
 use super::error::Fault;
 use super::fetch::{Fetched, Fetcher};
 use super::{DataError, Format, Options};
-use crate::model::Location;
+use crate::model::{Graph, Location};
 
 /// The label of an element that is written without one.
 const DEFAULT_LABEL: &str = "null";
@@ -31,7 +35,7 @@ pub(super) fn read(
     options: &Options,
 ) -> Reading {
     let mut companions = Vec::new();
-    let document = fetcher.fetch(location).and_then(|fetched| {
+    let document = fetch_data(location, fetcher).and_then(|fetched| {
         let Fetched { text, base } = &fetched;
         let format = format_of(location, &fetched, is_root, options)?;
         let builder = Builder::new(text, base, &options.limits);
@@ -41,10 +45,53 @@ pub(super) fn read(
                 xml::read(text, builder, &mut beside, options)
             }
             Format::Wdb => wdb::read(text, builder),
+            Format::Json => json::read(text, builder),
+            Format::Jsonl => json::read_lines(text, builder),
+            Format::Csv => table::read(text, builder, b','),
+            Format::Tsv => table::read(text, builder, b'\t'),
+            Format::Nt => triples::read(text, builder),
+            Format::Aut => graph::read_aut(text, &options.limits)
+                .and_then(|listing| listing.into_document(builder)),
+            Format::Edges => graph::read_edge_list(text, &options.limits)
+                .and_then(|listing| listing.into_document(builder)),
         };
         document.map_err(|fault| fault.locate(location, text))
     });
     Reading { document, companions }
+}
+
+/// A graph file by itself, without the names and the lasting ids that a store would give it.
+pub(crate) struct GraphFile {
+    /// Its labels tell only which edges have the same one.
+    pub(crate) graph: Graph,
+    pub(crate) warnings: Vec<String>,
+}
+
+/// The fast way to read an `.aut` file or an edge list once. Other formats give `None`.
+pub(crate) fn read_graph(
+    location: &Location,
+    options: &Options,
+) -> Result<Option<GraphFile>, DataError> {
+    let reader: graph::Reader = match options.input_format.or_else(|| format_by_name(location)) {
+        Some(Format::Aut) => graph::read_aut,
+        Some(Format::Edges) => graph::read_edge_list,
+        _ => return Ok(None),
+    };
+    let text = fetch_data(location, &Fetcher::new(options))?.text;
+    let locate = |fault: Fault| fault.locate(location, &text);
+    let listing = reader(&text, &options.limits).map_err(locate)?;
+    let graph = listing.to_graph();
+    let warnings = listing.warnings.into_iter().map(|fault| locate(fault).to_string()).collect();
+    Ok(Some(GraphFile { graph, warnings }))
+}
+
+fn fetch_data(location: &Location, fetcher: &Fetcher) -> Result<Fetched, DataError> {
+    let fetched = fetcher.fetch(location)?;
+    // An editor empties a file before it writes it, and that must not read as a mass deletion.
+    if fetched.text.trim_start().is_empty() {
+        return Err(Fault::new(0, "the file is empty").locate(location, ""));
+    }
+    Ok(fetched)
 }
 
 fn format_of(
@@ -53,21 +100,24 @@ fn format_of(
     is_root: bool,
     options: &Options,
 ) -> Result<Format, DataError> {
-    let start = text.trim_start();
-    // An editor empties a file before it writes it, and that must not read as a mass deletion.
-    if start.is_empty() {
-        return Err(Fault::new(0, "the file is empty").locate(location, text));
-    }
-    let by_name = |location: &Location| match location {
-        Location::Local(path) => Format::of_path(path),
-        Location::Remote(url) => Format::of_path(Path::new(url.path())),
+    let by_content = || match text.trim_start().as_bytes() {
+        [b'<', ..] => Some(Format::Xml),
+        [b'{' | b'[', ..] => Some(Format::Json),
+        _ => None,
     };
     (options.input_format.filter(|_| is_root))
-        .or_else(|| by_name(location))
-        .or_else(|| by_name(base))
+        .or_else(|| format_by_name(location))
+        .or_else(|| format_by_name(base))
         .or(options.input_format)
-        .or_else(|| start.starts_with('<').then_some(Format::Xml))
+        .or_else(by_content)
         .ok_or_else(|| {
             DataError::unreadable(location, "its name does not tell its format; use --input-format")
         })
+}
+
+fn format_by_name(location: &Location) -> Option<Format> {
+    match location {
+        Location::Local(path) => Format::of_path(path),
+        Location::Remote(url) => Format::of_path(Path::new(url.path())),
+    }
 }

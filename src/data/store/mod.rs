@@ -10,6 +10,8 @@ mod load;
 mod matching;
 mod sets;
 mod slots;
+#[cfg(test)]
+mod tests;
 mod usage;
 mod verify;
 

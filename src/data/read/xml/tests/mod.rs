@@ -1,1 +1,2 @@
 mod equations;
+mod ordinary;

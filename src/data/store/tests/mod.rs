@@ -1,0 +1,5 @@
+mod edits;
+mod limits;
+mod links;
+mod random;
+mod remote;
