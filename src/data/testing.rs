@@ -35,6 +35,8 @@ impl Site {
     pub(super) fn write(&mut self, file: &str, content: impl AsRef<[u8]>) -> &mut Self {
         let path = self.folder.path().join(file);
         fs::create_dir_all(path.parent().unwrap()).unwrap();
+        // Some file systems flush a file that is overwritten in place, which is slow.
+        _ = fs::remove_file(&path);
         fs::write(&path, content).unwrap();
         self.touch(Location::Local(path))
     }
