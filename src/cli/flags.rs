@@ -80,6 +80,10 @@ pub(super) struct Flags {
     #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = "Limits")]
     #[arg(default_value_t = Limits::default().max_entity_expansion)]
     max_entity_expansion: u64,
+    /// Most states without transitions in an .aut file
+    #[arg(long, value_name = "N", help_heading = "Limits")]
+    #[arg(default_value_t = Limits::default().max_isolated_states)]
+    max_isolated_states: usize,
     /// How long a server may stay silent [default: 30]
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, help_heading = "Limits")]
     timeout: Option<Duration>,
@@ -109,6 +113,7 @@ impl Flags {
                 max_file_size: self.max_file_size,
                 max_files: self.max_files,
                 max_entity_expansion: self.max_entity_expansion,
+                max_isolated_states: self.max_isolated_states,
             },
             timeout: self.timeout.unwrap_or(defaults.timeout),
             progress: bar.listener(),
