@@ -7,7 +7,7 @@ use foldhash::HashMap;
 
 use super::live::Live;
 use super::{Database, Error, Input, Script, Settings, Step, Timings};
-use crate::check::tree::{Body, LabelTerm, Query, Term};
+use crate::check::tree::{Body, Query, Term};
 use crate::engine::Reach;
 use crate::model::Location;
 use crate::output::Outcome;
@@ -209,8 +209,7 @@ fn open_root(query: &mut Query) {
     if let Body::Set(term) = &mut query.body
         && may_be_named(term)
     {
-        let element = (LabelTerm::Text("null".to_owned()), term.clone());
-        *term = Term::Flatten(Box::new(Term::Enumerate(vec![element])));
+        *term = Term::Union(vec![term.clone()]);
     }
 }
 

@@ -166,7 +166,8 @@ fn no_save_during_the_start_is_lost() {
 #[test]
 fn an_unopened_set_keeps_its_name_even_as_it_goes() {
     let sandbox = Sandbox::with(&[("d.wdb", "a = { m:b }  b = { x:{} }")]);
-    let mut watch = Watching::json(&sandbox, &["-e", "set query U { 'all':./d.wdb#a }"]);
+    let query = "set query separate { 'm':x in ./d.wdb#a where true }";
+    let mut watch = Watching::json(&sandbox, &["-e", query]);
     watch.expect(&["{m<./d.wdb#b>}"]);
     sandbox.save("d.wdb", "a = { m:c }  c = {}");
     watch.expect(&["{m<./d.wdb#c>}"]);
