@@ -64,6 +64,10 @@ impl<'a> Reader<'a> {
                 Some(Ok(event)) => event,
                 Some(Err(error)) => {
                     let message = match (is_complete, outermost) {
+                        (false, Some(_)) if error.message().contains("end of file") => {
+                            "this line's value is unfinished; for one value over several \
+                             lines, use --input-format json"
+                        }
                         (false, _) => error.message(),
                         (true, Some(_)) => "more follows this line's value",
                         (true, None) => {
@@ -160,6 +164,7 @@ mod tests {
     fn flaws_are_placed() {
         assert_starts(&shown_document("a.json", "{\"a\":\n [1,"), "a.json:2:5: Unexpected end");
         assert_starts(&shown_document("a.json", "{}\n{}"), "a.json:2:1: more follows the value");
+        assert_starts(&shown_document("a.jsonl", "[\n1]"), "a.jsonl:1:2: this line's value is");
         assert_starts(&shown_document("a.jsonl", "1\n{\"é\" 2}"), "a.jsonl:2:6: Object keys");
     }
 }

@@ -4,6 +4,8 @@ mod escapes;
 mod graph;
 mod json;
 mod table;
+#[cfg(test)]
+mod tests;
 mod triples;
 mod wdb;
 mod xml;

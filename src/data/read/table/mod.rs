@@ -25,22 +25,20 @@ pub(super) fn read(text: &str, mut builder: Builder<'_>, expected: u8) -> Result
             builder.warn(offset, format!("skipped `{title}`, as a title above the header"));
         }
     }
-    rows.read(&mut record)?;
-    let column = |(index, name): (usize, &str)| match name {
-        "" => builder.label(&format!("column{}", index + 1)),
-        name => builder.label(name),
-    };
-    let columns: Vec<Label> = cells(&record).enumerate().map(column).collect();
+    let header = rows.read(&mut record)?.unwrap_or(0);
+    let column = |name: &str| (!name.is_empty()).then(|| builder.label(name));
+    let mut columns: Vec<Option<Label>> = cells(&record).map(column).collect();
 
     let row = builder.label(ROW);
     while let Some(offset) = rows.read(&mut record)? {
         builder.open(offset)?;
         for (index, cell) in cells(&record).enumerate().filter(|(_, cell)| !cell.is_empty()) {
-            let &column = columns.get(index).ok_or_else(|| {
-                let (found, named) = (record.len(), columns.len());
+            let (found, named) = (record.len(), columns.len());
+            let column = columns.get_mut(index).ok_or_else(|| {
                 let advice = "quote any cell that holds the delimiter, and remove any title";
                 Fault::new(offset, format!("{found} cells under a header of {named}; {advice}"))
             })?;
+            let column = *column.get_or_insert_with(|| name_column(index, header, &mut builder));
             let value = builder.atom(cell);
             builder.add(column, value);
         }
@@ -48,6 +46,13 @@ pub(super) fn read(text: &str, mut builder: Builder<'_>, expected: u8) -> Result
         builder.add(row, member);
     }
     builder.finish_tree()
+}
+
+/// A gap in the header above a cell can mean that the real header is further down.
+fn name_column(index: usize, header: usize, builder: &mut Builder<'_>) -> Label {
+    let name = format!("column{}", index + 1);
+    builder.warn(header, format!("this row is taken for the header, but has no name for `{name}`"));
+    builder.label(&name)
 }
 
 /// The cells without their padding. A space before a quote hides it from the CSV parser.

@@ -38,6 +38,13 @@ fn a_doubtful_delimiter_is_named() {
 }
 
 #[test]
+fn a_gap_in_the_header_is_named() {
+    let mut site = Site::new();
+    site.write("t.csv", "Place,,Size\ntown,land,people").update(&["t.csv"]).unwrap();
+    assert!(site.warnings()[0].ends_with("has no name for `column2`"));
+}
+
+#[test]
 fn odd_tables_keep_their_cells() {
     for (file, text, rows) in [
         ("t.csv", "tag\na;b\nc\nd", "{row:{tag:{a;b}},row:{tag:{c}},row:{tag:{d}}}"),

@@ -204,7 +204,7 @@ impl Parser<'_, '_> {
             ["ENTITY", name, "SYSTEM" | "PUBLIC", ..] => {
                 self.dtd.entities.declare(name, Entity::External);
             }
-            ["ENTITY", name, value] => {
+            ["ENTITY", name, value] if is_name(name) => {
                 let value = self.entity_value(value, depth)?;
                 self.dtd.entities.declare(name, Entity::Internal(value));
             }

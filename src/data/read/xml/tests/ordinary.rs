@@ -114,6 +114,8 @@ fn expansion_is_bounded() {
     ] {
         assert!(shown("a.xml", text).contains("refers to itself"));
     }
+    let misnamed = with_dtd("<!ENTITY a&b '&a&b;'>", "<r at='&a&b;'/>");
+    assert_starts(&shown("a.xml", misnamed), "a.xml:1:14: malformed <!ENTITY");
     let unbalanced = with_dtd("<!ENTITY a '</r>'>", "<r>&a;");
     assert_starts(&shown("a.xml", unbalanced), "a.xml:2:4: </r> closes no element");
 }
