@@ -58,6 +58,8 @@ pub(crate) struct Follower {
 struct Due {
     script: bool,
     data: Vec<Location>,
+    /// The saved files behind the two.
+    paths: Vec<PathBuf>,
     /// Something is known to have been saved, so an epoch is owed even if nothing differs.
     certain: bool,
 }
@@ -77,7 +79,7 @@ impl Follower {
             sources: Vec::new(),
             data_files: HashMap::default(),
             next_poll: None,
-            due: Due { script: true, data: Vec::new(), certain: true },
+            due: Due { script: true, certain: true, ..Due::default() },
             epochs: 0,
             script_error: None,
             data_error: None,
@@ -113,6 +115,7 @@ impl Follower {
             self.due.script |= self.sources.iter().flatten().any(|source| source == path);
             self.due.data.extend(self.data_files.get(path).into_iter().flatten().cloned());
         }
+        self.due.paths = batch.files;
         if self.next_poll.is_some_and(|poll| poll <= Instant::now()) {
             let changed = self.live.database.store.poll_remote();
             // A server that stays down is reported at every poll, but that is no news.
@@ -148,8 +151,13 @@ impl Follower {
                 }
             }
         }
-        let changed = std::mem::take(&mut self.due).data;
+        let Due { data: changed, paths, .. } = std::mem::take(&mut self.due);
         let advance = epoch.timings.measure("update", || self.live.advance(&changed));
+        if advance.is_err() && self.watcher.is_saving(&paths)? {
+            // The read was torn by the next save, whose epoch will cover this one too.
+            self.watch_files(read_from, true)?;
+            return Ok(None);
+        }
         let recovered_or_failed_anew = note_error(&mut self.data_error, &advance);
         news |= recovered_or_failed_anew;
         news |= advance.as_ref().is_ok_and(|advance| advance.changed_anything);

@@ -20,6 +20,9 @@ pub(crate) use saves::Batch;
 use saves::{Saves, Sign};
 use trails::Trails;
 
+/// How late an event may arrive on a busy machine.
+const EVENT_LAG: Duration = Duration::from_millis(30);
+
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum WatchError {
     #[error("cannot watch files: {0}")]
@@ -89,6 +92,20 @@ impl Watcher {
                 return Ok(batch);
             }
         }
+    }
+
+    /// Whether one of `files`, which have just been read, is being saved again.
+    pub(crate) fn is_saving(&mut self, files: &[PathBuf]) -> Result<bool, WatchError> {
+        // The event of a save that began during the read may still be on its way.
+        let until = Instant::now() + EVENT_LAG;
+        while !files.iter().any(|file| self.saves.is_coming(file)) {
+            let wait = until.checked_duration_since(Instant::now());
+            match wait.and_then(|wait| self.events.recv_timeout(wait).ok()) {
+                Some(event) => self.receive(event)?,
+                None => return Ok(false),
+            }
+        }
+        Ok(true)
     }
 
     fn receive(&mut self, event: notify::Result<Event>) -> Result<(), WatchError> {

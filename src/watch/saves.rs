@@ -72,6 +72,10 @@ impl Saves {
         self.pending.remove(file);
     }
 
+    pub(super) fn is_coming(&self, file: &Path) -> bool {
+        self.pending.get(file).is_some_and(|pending| pending.certain)
+    }
+
     pub(super) fn next_release(&self) -> Option<Instant> {
         let first = self.pending.values().map(|pending| pending.due).min()?;
         Some((self.latest_sign? + DEBOUNCE).clamp(first + DEBOUNCE, first + MAX_DEBOUNCE))
