@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 use std::time::{Duration, Instant, SystemTime};
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::live::Live;
 use super::{Database, Error, Input, Script, Settings, Step, Timings};
 use crate::check::tree::{Body, Query, Term};
 use crate::engine::Reach;
-use crate::model::Location;
+use crate::model::{Location, SetId};
 use crate::output::Outcome;
 use crate::watch::Watcher;
 
@@ -46,6 +46,8 @@ pub(crate) struct Follower {
     sources: Vec<Option<PathBuf>>,
     /// The data files that each path stands for: `--map` can make them several.
     data_files: HashMap<PathBuf, Vec<Location>>,
+    /// What the store held, or wanted, when the watches were last set, and how many it counted.
+    known_files: (HashSet<Location>, usize),
     next_poll: Option<Instant>,
     due: Due,
     epochs: u64,
@@ -78,6 +80,7 @@ impl Follower {
             watcher: Watcher::new()?,
             sources: Vec::new(),
             data_files: HashMap::default(),
+            known_files: Default::default(),
             next_poll: None,
             due: Due { script: true, certain: true, ..Due::default() },
             epochs: 0,
@@ -161,8 +164,9 @@ impl Follower {
         let recovered_or_failed_anew = note_error(&mut self.data_error, &advance);
         news |= recovered_or_failed_anew;
         news |= advance.as_ref().is_ok_and(|advance| advance.changed_anything);
-        let same_files = advance.as_ref().is_ok_and(|advance| !advance.changed_names);
-        if read_script || recovered_or_failed_anew || !same_files {
+        let same_files =
+            || advance.as_ref().is_ok_and(|advance| self.has_same_files(&advance.named));
+        if read_script || recovered_or_failed_anew || !same_files() {
             self.watch_files(read_from, advance.is_err())?;
         }
         epoch.result = advance.map(|advance| advance.outcomes);
@@ -189,11 +193,22 @@ impl Follower {
         Ok(steps.into_iter().filter_map(listing).collect())
     }
 
+    /// Tells from the size of a change, not of the database, that no file has come or gone.
+    fn has_same_files(&self, newly_named: &[SetId]) -> bool {
+        let ((known, count), store) = (&self.known_files, &self.live.database.store);
+        let mut names = newly_named.iter().filter_map(|&set| store.name(set));
+        store.file_count() == *count && names.all(|name| known.contains(&name.file))
+    }
+
     /// Watches exactly the files that were read, or wanted, since `read_from` or before.
     fn watch_files(&mut self, read_from: SystemTime, failed: bool) -> Result<(), Error> {
         let mut polls = self.sources.contains(&None);
         self.data_files.clear();
-        for (file, path) in self.live.database.store.watched() {
+        let store = &self.live.database.store;
+        let watched = store.watched();
+        self.known_files =
+            (watched.iter().map(|(file, _)| file.clone()).collect(), store.file_count());
+        for (file, path) in watched {
             match path {
                 Some(path) => self.data_files.entry(path).or_default().push(file),
                 None => polls = true,

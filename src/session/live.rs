@@ -9,7 +9,7 @@ use super::{Database, Error, Settings};
 use crate::check::tree::Query;
 use crate::data::Change;
 use crate::engine::{self, Engine, Program, Reach, Update};
-use crate::model::{Location, SetName};
+use crate::model::{Location, SetId, SetName};
 use crate::output::Outcome;
 
 pub(super) struct Live {
@@ -45,8 +45,8 @@ pub(super) struct Advance {
     /// One for each query.
     pub(super) outcomes: Vec<Outcome>,
     pub(super) changed_anything: bool,
-    /// A file is read for the sake of a set that it names, so none comes or goes without a name.
-    pub(super) changed_names: bool,
+    /// The sets that have gained a name. Each file that has come in has one.
+    pub(super) named: Vec<SetId>,
 }
 
 impl Live {
@@ -90,6 +90,7 @@ impl Live {
         let changed_edges = !(change.added.is_empty() && change.removed.is_empty());
         let changed_anything = changed_names || changed_edges || revision.is_some();
 
+        let named = change.named.clone();
         let is_first_load = self.roots.is_empty();
         let (previous, program) = match revision {
             Some(Revision { queries, previous, program, roots }) => {
@@ -109,7 +110,7 @@ impl Live {
         updates.sort_by_key(|&(position, _)| position);
         let outcome = |(position, update)| Outcome { previous: previous[position], update };
         let outcomes = updates.into_iter().map(outcome).collect();
-        Ok(Advance { outcomes, changed_anything, changed_names })
+        Ok(Advance { outcomes, changed_anything, named })
     }
 
     fn renumber(&mut self, previous: &[Option<usize>]) {

@@ -106,6 +106,11 @@ fn links_bring_files_in_and_let_them_go() {
     watch.expect_recovery(&["{to{x}}"]);
     sandbox.save("far/e.wdb", Y);
     watch.expect(&["{to{y}}"]);
+    sandbox.save("far/f.wdb", X);
+    sandbox.save("d.wdb", "a = { to:./far/f.wdb#a }");
+    watch.expect(&["{to{x}}"]);
+    sandbox.save("far/f.wdb", Y);
+    watch.expect(&["{to{y}}"]);
     sandbox.save("d.wdb", X);
     watch.expect(&["{x}"]);
     sandbox.save("far/e.wdb", "broken, but no longer needed");

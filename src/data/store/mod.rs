@@ -176,6 +176,10 @@ impl Store {
         std::mem::take(&mut self.warnings)
     }
 
+    pub(crate) fn file_count(&self) -> usize {
+        self.catalog.len()
+    }
+
     pub(crate) fn statistics(&self) -> Statistics {
         let atoms = self.usage.atom_count();
         let mut total = Statistics { sets: atoms, edges: atoms, ..Statistics::default() };
