@@ -1,5 +1,6 @@
 //! An incremental fixpoint engine for Web-like databases and their query language Δ.
 
+mod bench;
 mod bisim;
 
 mod check;
@@ -9,6 +10,7 @@ mod cli;
 mod data;
 
 mod engine;
+mod generate;
 
 mod model;
 

@@ -24,10 +24,25 @@ impl Partition {
         Vertex(self.classes[vertex.index()])
     }
 
-    /// One vertex of each class.
+    pub(crate) fn len(&self) -> usize {
+        self.count
+    }
+
+    /// The same classes, numbered in the order of their first vertices.
+    pub(crate) fn in_order_of_vertices(mut self) -> Self {
+        let (mut numbers, mut unused) = (vec![None; self.count], 0..);
+        for class in &mut self.classes {
+            let number = &mut numbers[*class as usize];
+            *number = number.or_else(|| unused.next());
+            *class = number.unwrap_or_default();
+        }
+        self
+    }
+
+    /// The first vertex of each class.
     pub(crate) fn representatives(&self) -> Vec<Vertex> {
         let mut representatives = vec![Vertex(0); self.count];
-        for (vertex, &class) in self.classes.iter().enumerate() {
+        for (vertex, &class) in self.classes.iter().enumerate().rev() {
             representatives[class as usize] = Vertex(vertex as u32);
         }
         representatives

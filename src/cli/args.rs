@@ -6,8 +6,11 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
 
+use super::bench::Bench;
+use super::bisim::Bisim;
 use super::failure::Failure;
 use super::flags::{Flags, parse_seconds};
+use super::generate::Generate;
 use crate::data;
 use crate::session::Input;
 
@@ -53,6 +56,24 @@ pub(super) enum Command {
   hyperdelta convert datasets/transit/north.xml -o north.wdb
   hyperdelta convert datasets/transit/south.wdb --format xml")]
     Convert(Convert),
+    /// List the sets that are equal
+    #[command(after_help = "Examples:
+  hyperdelta bisim datasets/transit/network.wdb
+  hyperdelta bisim --watch datasets/transit/network.wdb")]
+    Bisim(Bisim),
+    /// Write a data file with its equal sets merged
+    #[command(after_help = "Example:\n  hyperdelta minimize system.aut -o minimal.aut")]
+    Minimize(Convert),
+    /// Write a seeded data set
+    #[command(after_help = "Examples:
+  hyperdelta generate bibliography --size 50000 --files 250 -o data/bib.xml
+  hyperdelta generate chain --size 20000 --copies 2 -o chains.aut")]
+    Generate(Generate),
+    /// Time the maintenance of bisimulation under random edits
+    #[command(after_help = "Examples:
+  hyperdelta bench bibliography --size 100000 --plot latency.svg
+  hyperdelta bench system.aut --batches 1,100 --format json")]
+    Bench(Bench),
 }
 
 #[derive(Args)]
@@ -80,7 +101,7 @@ pub(super) struct Watch {
 pub(super) struct Convert {
     /// A path or URL; with `#name`, only that equation is written
     pub(super) data: String,
-    /// The file to write, whose extension (wdb, xml, json, dot) chooses the format
+    /// The file to write, whose extension (wdb, xml, json, dot, aut, edges) chooses the format
     /// [default: standard output]
     #[arg(short, long, value_name = "OUT")]
     pub(super) output: Option<PathBuf>,

@@ -1,12 +1,14 @@
 //! The commands that do their work once.
 
+use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use super::args::{Convert, Queries};
+use super::args::Queries;
 use super::failure::Failure;
 use super::terminal::{self, LoadBar};
-use crate::model::{Location, SetName};
+use crate::data::{self, GraphFile};
+use crate::model::Location;
 use crate::output::{self, Format, Naming};
 use crate::session::{self, Answer, Database, Script, Settings, Step, Timings};
 
@@ -97,47 +99,21 @@ fn read_script(
     Ok((timings.measure("check", || Script::read(&inputs, &settings))?, settings))
 }
 
-pub(super) fn convert(arguments: &Convert) -> Result<(), Failure> {
-    let (flags, bar, mut timings) = (&arguments.flags, LoadBar::default(), Timings::default());
-    let settings = flags.settings(&bar)?;
-    let target = arguments.output.as_deref().filter(|&path| path != Path::new("-"));
-    let format = match target {
-        Some(path) => flags.format.or(Format::of_path(path)).ok_or_else(|| {
-            let advice = "end it in .wdb, .xml, .json or .dot, or give --format";
-            Failure::Usage(format!("no format is known for {}: {advice}", path.display()))
-        })?,
-        None => flags.format(),
-    };
-    let naming = match target {
-        Some(path) if !flags.expand => Naming::From(Location::from_path(path, &settings.directory)),
-        _ => flags.naming(&settings),
-    };
-    let name = SetName::from_argument(&arguments.data, &settings.directory)
-        .map_err(|error| Failure::Usage(error.to_string()))?;
+pub(super) fn write_file(
+    path: &Path,
+    write: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>,
+) -> Result<(), Failure> {
+    output::replace_file(path, write).map_err(|error| Failure::File(path.to_owned(), error))
+}
 
-    let mut database = Database::new(settings.data);
-    let loaded = timings.measure("load", || database.load(std::slice::from_ref(&name)));
-    bar.clear();
-    terminal::warnings(&mut database);
-    loaded?;
-    timings.measure("write", || {
-        let (snapshot, labels) = (database.snapshot(&name, &naming)?, &database.labels);
-        match target {
-            Some(path) => {
-                output::replace_file(path, |out| format.write_sets(out, None, &snapshot, labels))
-                    .map_err(|error| Failure::File(path.to_owned(), error))
-            }
-            None => {
-                let mut out = standard_output();
-                format.write_sets(&mut out, None, &snapshot, labels)?;
-                Ok(out.flush()?)
-            }
-        }
-    })?;
-    if flags.timings {
-        terminal::timings(&timings);
-        terminal::statistics(&database);
-    }
-    std::mem::forget(database);
-    Ok(())
+/// Reads an `.aut` file or an edge list without a store. Other formats give `None`.
+pub(super) fn read_graph(
+    file: &Location,
+    settings: &Settings,
+) -> Result<Option<GraphFile>, Failure> {
+    let read = data::read_graph(file, &settings.data).map_err(session::Error::from)?;
+    Ok(read.map(|(graph, warnings)| {
+        warnings.iter().for_each(terminal::warning);
+        graph
+    }))
 }

@@ -5,6 +5,8 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::terminal;
+use crate::bench;
+use crate::generate::Misfit;
 use crate::session::Error;
 
 const QUERY: u8 = 1;
@@ -21,6 +23,10 @@ pub(super) enum Failure {
     Output(#[from] io::Error),
     #[error("cannot write {}: {}", .0.display(), .1)]
     File(PathBuf, io::Error),
+    #[error(transparent)]
+    Generate(#[from] Misfit),
+    #[error(transparent)]
+    Bench(#[from] bench::Error),
 }
 
 impl Failure {
@@ -35,9 +41,10 @@ impl Failure {
         }
         ExitCode::from(match self {
             Self::Session(Error::Invalid(_) | Error::Compile(_)) => QUERY,
-            Self::Usage(_) | Self::Session(Error::Unreadable(_)) => USAGE,
+            Self::Usage(_) | Self::Generate(_) | Self::Session(Error::Unreadable(_)) => USAGE,
             Self::Session(Error::Data(_) | Error::NoSuchSet(_) | Error::Watch(_))
             | Self::Output(_)
+            | Self::Bench(_)
             | Self::File(..) => DATA,
         })
     }

@@ -135,9 +135,13 @@ impl Flags {
         self.format.unwrap_or(Format::Text)
     }
 
+    pub(super) fn expands(&self) -> bool {
+        self.expand || self.format().as_graph().is_some()
+    }
+
     /// A person gets short names. Redirected output may end up anywhere, so it gets full ones.
     pub(super) fn naming(&self, settings: &Settings) -> Naming {
-        if self.expand {
+        if self.expands() {
             Naming::Expand
         } else if self.format() != Format::Json && io::stdout().is_terminal() {
             Naming::From(Location::within(&settings.directory))

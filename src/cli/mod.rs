@@ -1,9 +1,13 @@
 //! The command line: parses flags, calls the session and prints.
 
 mod args;
+mod bench;
+mod bisim;
 mod commands;
+mod convert;
 mod failure;
 mod flags;
+mod generate;
 mod terminal;
 mod watch;
 
@@ -13,6 +17,7 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use args::{Arguments, Command};
+use convert::Equals;
 
 /// Runs the `hyperdelta` command line, given its arguments with the program's name first.
 ///
@@ -34,7 +39,11 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         Command::Watch(arguments) => watch::watch(&arguments),
         Command::Check(arguments) => commands::check(&arguments),
         Command::Explain(arguments) => commands::explain(&arguments),
-        Command::Convert(arguments) => commands::convert(&arguments),
+        Command::Convert(arguments) => convert::convert(&arguments, Equals::Kept),
+        Command::Minimize(arguments) => convert::convert(&arguments, Equals::Merged),
+        Command::Bisim(arguments) => bisim::bisim(&arguments),
+        Command::Generate(arguments) => generate::generate(&arguments),
+        Command::Bench(arguments) => bench::bench(&arguments),
     };
     done.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
 }

@@ -33,10 +33,12 @@ pub(super) fn session_error(failure: &session::Error) {
     }
 }
 
+pub(super) fn warning(message: impl Display) {
+    note(format_args!("warning: {message}"));
+}
+
 pub(super) fn warnings(database: &mut Database) {
-    for warning in database.store.take_warnings() {
-        note(format_args!("warning: {warning}"));
-    }
+    database.store.take_warnings().iter().for_each(warning);
 }
 
 pub(super) fn timings(timings: &Timings) {

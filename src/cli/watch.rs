@@ -16,8 +16,8 @@ pub(super) fn watch(arguments: &Watch) -> Result<(), Failure> {
     settings.data.live = true;
     let is_json = flags.format() == Format::Json;
     let following = Following {
-        reach: if flags.expand { Reach::All } else { Reach::Unnamed },
-        open_roots: !is_json && !flags.expand,
+        reach: if flags.expands() { Reach::All } else { Reach::Unnamed },
+        open_roots: !is_json && !flags.expands(),
         poll: arguments.poll,
     };
     let mut board = Board::new(flags.format(), flags.naming(&settings));

@@ -18,6 +18,14 @@ pub(crate) struct Change {
 }
 
 impl Change {
+    pub(crate) fn has_names(&self) -> bool {
+        !(self.named.is_empty() && self.unnamed.is_empty())
+    }
+
+    pub(crate) fn has_edges(&self) -> bool {
+        !(self.added.is_empty() && self.removed.is_empty())
+    }
+
     /// Makes the difference net. A document set can leave one part of its file and enter another.
     pub(super) fn cancel_opposites(&mut self) {
         if cancel(&mut self.named, &mut self.unnamed) {

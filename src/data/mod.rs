@@ -22,5 +22,5 @@ pub(crate) use error::DataError;
 pub(crate) use fetch::read_text;
 pub(crate) use format::Format;
 pub(crate) use options::{Limits, Options, Progress, TextMode};
-pub(crate) use read::read_graph;
+pub(crate) use read::{DEFAULT_LABEL, GraphFile, read_graph};
 pub(crate) use store::Store;

@@ -1,6 +1,10 @@
 //! Compiles queries and keeps their results current.
 
+mod partition;
+
 use std::sync::Arc;
+
+pub(crate) use partition::{LiveClasses, LiveSummary, Reclassified};
 
 use crate::check::tree::Query;
 use crate::data::Change;

@@ -42,6 +42,19 @@ impl Graph {
         self.starts.len() - 1
     }
 
+    pub(crate) fn edge_count(&self) -> usize {
+        self.elements.len()
+    }
+
+    pub(crate) fn vertices(&self) -> impl Iterator<Item = Vertex> + use<> {
+        (0..self.len() as u32).map(Vertex)
+    }
+
+    pub(crate) fn edges(&self) -> impl Iterator<Item = (Vertex, Label, Vertex)> {
+        let own = |set| self.elements(set).iter().map(move |&(label, member)| (set, label, member));
+        self.vertices().flat_map(own)
+    }
+
     pub(crate) fn elements(&self, set: Vertex) -> &[(Label, Vertex)] {
         &self.elements[self.starts[set.index()] as usize..self.starts[set.index() + 1] as usize]
     }

@@ -4,10 +4,12 @@ mod graph;
 mod ids;
 mod labels;
 mod name;
+mod numbered;
 mod texts;
 
 pub(crate) use graph::{Graph, Vertex};
 pub(crate) use ids::{Edge, Label, SetId, Value};
 pub(crate) use labels::{LabelTable, Labels, Translation};
 pub(crate) use name::{Location, SetName};
+pub(crate) use numbered::Numbered;
 pub(crate) use texts::Texts;

@@ -204,7 +204,8 @@ impl<W: Write, S: Sets> Pen<'_, W, S> {
         match self.format {
             Format::Text => writeln!(self.out, "-- epoch {epoch}, query {query}{remark}"),
             Format::Dot => writeln!(self.out, "// epoch {epoch}, query {query}{remark}"),
-            Format::Json | Format::Xml => Ok(()),
+            Format::Edges => writeln!(self.out, "# epoch {epoch}, query {query}{remark}"),
+            Format::Json | Format::Xml | Format::Aut => Ok(()),
         }
     }
 }

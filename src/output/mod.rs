@@ -1,12 +1,14 @@
-//! Writes results and databases: whole, in four formats, and as the changes of an epoch.
+//! Writes results and databases: whole, in any [`Format`], and as the changes of an epoch.
 //!
 //! A [`Snapshot`] copies the sets to be written, a [`Layout`] puts them in a stable order and
 //! decides which get an equation, and one small writer for each format spells that out.
 //! Under a watch, a [`Board`] remembers what has been shown and writes only what differs.
 
 mod board;
+mod classes;
 mod dot;
 mod file;
+mod graphs;
 mod json;
 mod json_changes;
 mod layout;
@@ -22,10 +24,14 @@ use std::io::{self, Write};
 use std::path::Path;
 
 pub(crate) use board::{Board, Outcome};
+pub(crate) use classes::Classes;
 pub(crate) use file::replace_file;
+pub(crate) use graphs::{GraphFormat, GraphSize};
 pub(crate) use json_changes::{write_error, write_settled};
 use layout::Layout;
+pub(crate) use quote::SimpleName;
 pub(crate) use snapshot::{Naming, Sets, Snapshot};
+pub(crate) use xml::{FOOTER as XML_WDB_FOOTER, HEADER as XML_WDB_HEADER};
 
 use crate::model::Labels;
 
@@ -41,6 +47,10 @@ pub(crate) enum Format {
     Xml,
     /// A Graphviz graph
     Dot,
+    /// An Aldebaran transition system
+    Aut,
+    /// `from to [label]` on each line
+    Edges,
 }
 
 impl Format {
@@ -51,7 +61,18 @@ impl Format {
             "json" => Some(Self::Json),
             "xml" => Some(Self::Xml),
             "dot" | "gv" => Some(Self::Dot),
+            "aut" => Some(Self::Aut),
+            "edges" | "txt" => Some(Self::Edges),
             _ => None,
+        }
+    }
+
+    /// Whether it is a bare graph, which cannot refer to sets outside itself.
+    pub(crate) fn as_graph(self) -> Option<GraphFormat> {
+        match self {
+            Self::Aut => Some(GraphFormat::Aut),
+            Self::Edges => Some(GraphFormat::Edges),
+            Self::Text | Self::Json | Self::Xml | Self::Dot => None,
         }
     }
 
@@ -69,6 +90,8 @@ impl Format {
             Self::Json => json::write_sets(out, query, &layout),
             Self::Xml => xml::write_sets(out, &layout),
             Self::Dot => dot::write_sets(out, &layout),
+            Self::Aut => GraphFormat::Aut.write_sets(out, &layout),
+            Self::Edges => GraphFormat::Edges.write_sets(out, &layout),
         }
     }
 
@@ -83,6 +106,8 @@ impl Format {
             Self::Json => writeln!(out, r#"{{"query":{query},"value":{value}}}"#),
             Self::Xml => xml::write_boolean(out, value),
             Self::Dot => dot::write_boolean(out, value),
+            Self::Aut => GraphFormat::Aut.write_boolean(out, value),
+            Self::Edges => GraphFormat::Edges.write_boolean(out, value),
         }
     }
 }

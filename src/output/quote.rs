@@ -9,7 +9,7 @@ pub(super) struct LabelText<'a>(pub(super) &'a str);
 pub(super) struct AtomText<'a>(pub(super) &'a str);
 
 /// Displays a simple name, in backquotes unless it is an identifier.
-pub(super) struct SimpleName<'a>(pub(super) &'a str);
+pub(crate) struct SimpleName<'a>(pub(crate) &'a str);
 
 impl Display for LabelText<'_> {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {

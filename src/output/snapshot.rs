@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use foldhash::HashMap;
 
+use crate::bisim::refine;
 use crate::model::{Graph, Label, Location, SetId, SetName, Vertex};
 
 /// The name of the equation that defines a query's result.
@@ -96,6 +97,30 @@ impl Snapshot {
             equations,
             subject: Subject::Result,
             root_name,
+        }
+    }
+
+    /// All that `equations` reach, with equal sets merged. A class keeps its first equation.
+    pub(crate) fn minimal(sets: &impl Sets, equations: Vec<(String, SetId)>) -> Self {
+        let mut copy = Copier::default();
+        let mut equations: Vec<_> =
+            equations.into_iter().map(|(name, set)| (name, copy.vertex(set))).collect();
+        let references = copy.open(sets, |_| None);
+        let whole = Graph::from_edges(copy.sets.len(), &copy.edges);
+        let partition = refine(&whole);
+        let mut is_named = vec![false; partition.len()];
+        equations.retain_mut(|(_, set)| {
+            *set = partition.class(*set);
+            !std::mem::replace(&mut is_named[set.index()], true)
+        });
+        Self {
+            graph: partition.quotient(&whole),
+            opens_references: false,
+            visible: partition.len(),
+            references,
+            equations,
+            subject: Subject::Database,
+            root_name: None,
         }
     }
 

@@ -9,9 +9,9 @@ use super::snapshot::RESULT;
 use super::text::write_new_line;
 use crate::model::Vertex;
 
-const HEADER: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
+pub(crate) const HEADER: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
 <set:eqns xmlns:set="http://www.csc.liv.ac.uk/~molyneux/XML-WDB">"#;
-const FOOTER: &str = "</set:eqns>";
+pub(crate) const FOOTER: &str = "</set:eqns>";
 
 /// The tag of an element whose label is no XML name.
 const ANY_LABEL: &str = "set:element";

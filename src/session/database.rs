@@ -1,9 +1,11 @@
 //! The loaded files of a session, as the writers read them.
 
+use std::path::Path;
+
 use super::Error;
 use crate::data::{self, Change, Store};
-use crate::model::{Label, Labels, SetId, SetName};
-use crate::output::{Naming, Sets, Snapshot};
+use crate::model::{Label, Labels, Location, SetId, SetName};
+use crate::output::{Naming, Sets, SimpleName, Snapshot};
 
 /// The equation that is written for a document set that holds more than its file's equations.
 const DOCUMENT: &str = "document";
@@ -32,21 +34,44 @@ impl Database {
         names.iter().map(|name| self.resolve(name)).collect()
     }
 
-    /// The equations of a loaded file or, given a simple name too, that one equation.
     pub(crate) fn snapshot(&self, name: &SetName, naming: &Naming) -> Result<Snapshot, Error> {
-        let set = self.resolve(name)?;
-        let mut equations = match &name.simple {
-            Some(simple) => vec![(simple.clone(), set)],
-            None => self.store.equations(&name.file),
-        };
-        if name.simple.is_none() && !self.only_lists_equations(set) {
+        Ok(Snapshot::of_database(self, &self.equations(name)?, naming))
+    }
+
+    pub(crate) fn minimal_snapshot(&self, name: &SetName) -> Result<Snapshot, Error> {
+        Ok(Snapshot::minimal(self, self.equations(name)?))
+    }
+
+    /// The names of `sets` for a person in `directory`: simple ones, if there is only one file.
+    pub(crate) fn short_names(
+        &self,
+        sets: &[SetId],
+        directory: &Path,
+    ) -> impl Iterator<Item = (SetId, String)> {
+        let (base, is_alone) = (Location::within(directory), self.store.statistics().files == 1);
+        sets.iter().filter_map(move |&set| {
+            let name = self.name(set)?;
+            match &name.simple {
+                Some(simple) if is_alone => Some((set, SimpleName(simple).to_string())),
+                _ => Some((set, name.written_from(&base))),
+            }
+        })
+    }
+
+    /// The equations of a loaded file or, given a simple name too, that one equation.
+    fn equations(&self, name: &SetName) -> Result<Vec<(String, SetId)>, Error> {
+        if let Some(simple) = &name.simple {
+            return Ok(vec![(simple.clone(), self.resolve(name)?)]);
+        }
+        let mut equations = self.store.equations(&name.file);
+        if let Some(set) = self.store.resolve(name).filter(|set| !self.only_lists_equations(*set)) {
             let mut free = DOCUMENT.to_owned();
             while equations.iter().any(|(taken, _)| *taken == free) {
                 free.push('_');
             }
             equations.insert(0, (free, set));
         }
-        Ok(Snapshot::of_database(self, &equations, naming))
+        Ok(equations)
     }
 
     /// Whether a document set is `{n: file#n, …}`, which the equations imply.

@@ -1,17 +1,14 @@
 //! Turns file events and remote polls into epochs.
 
-use std::path::PathBuf;
 use std::time::{Duration, Instant, SystemTime};
 
-use foldhash::{HashMap, HashSet};
-
 use super::live::Live;
+use super::vigil::{Due, Vigil, note_error};
 use super::{Database, Error, Input, Script, Settings, Step, Timings};
 use crate::check::tree::{Body, Query, Term};
 use crate::engine::Reach;
-use crate::model::{Location, SetId};
+use crate::model::Location;
 use crate::output::Outcome;
-use crate::watch::Watcher;
 
 /// What is followed, and how often.
 #[derive(Clone, Copy)]
@@ -41,29 +38,11 @@ pub(crate) struct Follower {
     settings: Settings,
     following: Following,
     live: Live,
-    watcher: Watcher,
-    /// The path of each query and library file, unless it is remote.
-    sources: Vec<Option<PathBuf>>,
-    /// The data files that each path stands for: `--map` can make them several.
-    data_files: HashMap<PathBuf, Vec<Location>>,
-    /// What the store held, or wanted, when the watches were last set, and how many it counted.
-    known_files: (HashSet<Location>, usize),
-    next_poll: Option<Instant>,
+    vigil: Vigil,
     due: Due,
     epochs: u64,
     script_error: Option<String>,
     data_error: Option<String>,
-}
-
-/// What has to be read again.
-#[derive(Default)]
-struct Due {
-    script: bool,
-    data: Vec<Location>,
-    /// The saved files behind the two.
-    paths: Vec<PathBuf>,
-    /// Something is known to have been saved, so an epoch is owed even if nothing differs.
-    certain: bool,
 }
 
 impl Follower {
@@ -77,11 +56,7 @@ impl Follower {
             live: Live::new(settings.clone(), following.reach),
             settings,
             following,
-            watcher: Watcher::new()?,
-            sources: Vec::new(),
-            data_files: HashMap::default(),
-            known_files: Default::default(),
-            next_poll: None,
+            vigil: Vigil::new(following.poll)?,
             due: Due { script: true, certain: true, ..Due::default() },
             epochs: 0,
             script_error: None,
@@ -95,39 +70,20 @@ impl Follower {
 
     /// Whether any file is followed, so that a further epoch can come.
     pub(crate) fn follows_files(&self) -> bool {
-        !self.sources.is_empty() || !self.data_files.is_empty() || self.next_poll.is_some()
+        self.vigil.follows_files()
     }
 
     /// Waits for the next epoch. It fails only if files can no longer be watched.
     pub(crate) fn next_epoch(&mut self) -> Result<Epoch, Error> {
         loop {
-            while !self.due.script && self.due.data.is_empty() {
-                self.wait()?;
+            if !self.due.script && self.due.data.is_empty() {
+                self.due = self.vigil.wait(&self.live.database.store, self.data_error.is_some())?;
             }
             if let Some(epoch) = self.catch_up()? {
                 self.epochs += 1;
                 return Ok(epoch);
             }
         }
-    }
-
-    fn wait(&mut self) -> Result<(), Error> {
-        let batch = self.watcher.wait(self.next_poll)?;
-        self.due.certain = batch.certain;
-        for path in &batch.files {
-            self.due.script |= self.sources.iter().flatten().any(|source| source == path);
-            self.due.data.extend(self.data_files.get(path).into_iter().flatten().cloned());
-        }
-        self.due.paths = batch.files;
-        if self.next_poll.is_some_and(|poll| poll <= Instant::now()) {
-            let changed = self.live.database.store.poll_remote();
-            // A server that stays down is reported at every poll, but that is no news.
-            self.due.certain |= !changed.is_empty() && self.data_error.is_none();
-            self.due.data.extend(changed);
-            self.due.script |= self.sources.contains(&None);
-            self.next_poll = Instant::now().checked_add(self.following.poll);
-        }
-        Ok(())
     }
 
     /// Reads what is due, and gives the epoch unless there is nothing to tell.
@@ -149,25 +105,26 @@ impl Follower {
                 Ok(listings) => epoch.listings = listings,
                 Err(error) => {
                     // The data stays due: it gets an epoch of its own, with the former queries.
-                    self.watch_files(read_from, true)?;
+                    self.vigil.watch(&self.live.database.store, read_from, true)?;
                     return Ok(news.then_some(Epoch { result: Err(error), ..epoch }));
                 }
             }
         }
         let Due { data: changed, paths, .. } = std::mem::take(&mut self.due);
         let advance = epoch.timings.measure("update", || self.live.advance(&changed));
-        if advance.is_err() && self.watcher.is_saving(&paths)? {
+        if advance.is_err() && self.vigil.is_saving(&paths)? {
             // The read was torn by the next save, whose epoch will cover this one too.
-            self.watch_files(read_from, true)?;
+            self.vigil.watch(&self.live.database.store, read_from, true)?;
             return Ok(None);
         }
         let recovered_or_failed_anew = note_error(&mut self.data_error, &advance);
         news |= recovered_or_failed_anew;
         news |= advance.as_ref().is_ok_and(|advance| advance.changed_anything);
+        let store = &self.live.database.store;
         let same_files =
-            || advance.as_ref().is_ok_and(|advance| self.has_same_files(&advance.named));
+            || advance.as_ref().is_ok_and(|advance| self.vigil.knows_files(store, &advance.named));
         if read_script || recovered_or_failed_anew || !same_files() {
-            self.watch_files(read_from, advance.is_err())?;
+            self.vigil.watch(store, read_from, advance.is_err())?;
         }
         epoch.result = advance.map(|advance| advance.outcomes);
         Ok(news.then_some(epoch))
@@ -180,7 +137,7 @@ impl Follower {
             Location::Local(path) => Some(path),
             Location::Remote(_) => None,
         };
-        self.sources = files.into_iter().map(path).collect();
+        self.vigil.sources = files.into_iter().map(path).collect();
         let Script { mut queries, steps } = script?;
         if self.following.open_roots {
             queries.iter_mut().for_each(open_root);
@@ -192,39 +149,6 @@ impl Follower {
         };
         Ok(steps.into_iter().filter_map(listing).collect())
     }
-
-    /// Tells from the size of a change, not of the database, that no file has come or gone.
-    fn has_same_files(&self, newly_named: &[SetId]) -> bool {
-        let ((known, count), store) = (&self.known_files, &self.live.database.store);
-        let mut names = newly_named.iter().filter_map(|&set| store.name(set));
-        store.file_count() == *count && names.all(|name| known.contains(&name.file))
-    }
-
-    /// Watches exactly the files that were read, or wanted, since `read_from` or before.
-    fn watch_files(&mut self, read_from: SystemTime, failed: bool) -> Result<(), Error> {
-        let mut polls = self.sources.contains(&None);
-        self.data_files.clear();
-        let store = &self.live.database.store;
-        let watched = store.watched();
-        self.known_files =
-            (watched.iter().map(|(file, _)| file.clone()).collect(), store.file_count());
-        for (file, path) in watched {
-            match path {
-                Some(path) => self.data_files.entry(path).or_default().push(file),
-                None => polls = true,
-            }
-        }
-        let first_poll = || Instant::now().checked_add(self.following.poll);
-        self.next_poll = self.next_poll.or_else(first_poll).filter(|_| polls);
-        let paths = self.sources.iter().flatten().chain(self.data_files.keys()).cloned().collect();
-        Ok(self.watcher.watch_only(&paths, (!failed).then_some(read_from))?)
-    }
-}
-
-/// Remembers the message of `result`, and tells whether it differs from the one before.
-fn note_error<T>(last: &mut Option<String>, result: &Result<T, Error>) -> bool {
-    let before = std::mem::replace(last, result.as_ref().err().map(Error::to_string));
-    before != *last
 }
 
 /// Makes a result that may be a named set into a new set with the same elements.

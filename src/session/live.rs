@@ -86,9 +86,7 @@ impl Live {
         let roots = self.revision.as_ref().map_or(&self.roots, |revision| &revision.roots);
         let change = Arc::new(self.database.store.update(roots, changed)?);
         let revision = self.revision.take();
-        let changed_names = !(change.named.is_empty() && change.unnamed.is_empty());
-        let changed_edges = !(change.added.is_empty() && change.removed.is_empty());
-        let changed_anything = changed_names || changed_edges || revision.is_some();
+        let changed_anything = change.has_names() || change.has_edges() || revision.is_some();
 
         let named = change.named.clone();
         let is_first_load = self.roots.is_empty();

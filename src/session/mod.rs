@@ -3,18 +3,23 @@
 //! A [`Script`] is checked text. [`evaluate`] answers its queries once; a [`Follower`] goes on
 //! answering them as files change.
 
+mod census;
 mod database;
 mod follow;
 mod live;
+mod minimal;
 mod once;
 mod script;
 mod timings;
+mod vigil;
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+pub(crate) use census::Census;
 pub(crate) use database::Database;
 pub(crate) use follow::{Epoch, Follower, Following};
+pub(crate) use minimal::minimal_graph;
 pub(crate) use once::{Answer, evaluate};
 pub(crate) use script::{Input, Script, Step};
 pub(crate) use timings::Timings;

@@ -83,3 +83,47 @@ fn ordinary_xml_keeps_its_tree_beside_the_elements_with_ids() {
     let expected = "document_ = {\n  'r':{ 'p':document }\n}\n\ndocument = { 'id':\"document\" }\n";
     assert_eq!(sandbox.run(&["convert", "a.xml", "--id-attr", "id"]).output(), expected);
 }
+
+#[test]
+fn a_graph_format_gives_a_label_back_or_refuses_it() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let sandbox = Sandbox::with(&[]);
+    let mut refused = [0; 2];
+    for _ in 0..80 {
+        let label = awkward(&mut random);
+        sandbox.write("a.wdb", &format!("0 = {{ '{label}':{{ 'a b':0, null:\"{label}\" }} }}"));
+        for (out, refused) in ["b.aut", "b.edges"].into_iter().zip(&mut refused) {
+            let written = sandbox.run(&["convert", "a.wdb", "-o", out]);
+            if written.status == Some(0) {
+                let query = format!("boolean query ./a.wdb#0 = ./{out}#0");
+                assert_eq!(sandbox.query(&query, &[]), "true\n", "{label} in {out}");
+            } else {
+                written.assert_fails(3, "cannot hold the label");
+                let breaks_line = label.contains("\\u{a}") || label.contains("\\u{d}");
+                assert!(breaks_line || out == "b.edges", "{label}");
+                *refused += 1;
+            }
+        }
+    }
+    assert!(refused.iter().all(|count| (1..50).contains(count)), "{refused:?}");
+}
+
+#[test]
+fn graphs_keep_their_names_and_their_initial_state() {
+    let system = "des (1,2,2)\n(0,\"a(1, \"b\")\",1)\n(1,\"null\",0)\n";
+    let sandbox = Sandbox::with(&[("a.aut", system), ("a.nt", "<x:a> <x:p> \"b\" .")]);
+    let written = |data, format| sandbox.run(&["convert", data, "--format", format]).output();
+    assert_eq!(written("a.aut", "aut"), system);
+    assert_eq!(written("a.aut", "edges"), "# 2 vertices, 2 edges\n0 1 a(1, \"b\")\n1 0\n");
+    assert_eq!(written("a.nt", "edges"), "# 3 vertices, 2 edges\nx:a 0 x:p\n0 1 b\n");
+}
+
+#[test]
+fn an_edge_list_refuses_the_sets_that_it_would_lose() {
+    for (source, cause) in
+        [("`a b` = \"x\"", "one word"), ("`#a` = \"x\"", "comment"), ("a = {}", "on no edge")]
+    {
+        let sandbox = Sandbox::with(&[("a.wdb", source)]);
+        sandbox.run(&["convert", "a.wdb", "-o", "b.edges"]).assert_fails(3, cause);
+    }
+}

@@ -28,7 +28,11 @@ pub struct Watching {
 
 impl Watching {
     pub fn text(sandbox: &Sandbox, arguments: &[&str]) -> Self {
-        let mut command = sandbox.command(&[&["watch"], arguments].concat());
+        Self::command(sandbox, &[&["watch"], arguments].concat())
+    }
+
+    pub fn command(sandbox: &Sandbox, arguments: &[&str]) -> Self {
+        let mut command = sandbox.command(arguments);
         let mut child = command.stderr(Stdio::null()).spawn().unwrap();
         let (output, directory) = (BufReader::new(child.stdout.take().unwrap()), sandbox.path(""));
         let (sender, lines) = mpsc::channel();

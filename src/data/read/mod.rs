@@ -17,10 +17,10 @@ use super::document::Document;
 use super::error::Fault;
 use super::fetch::{Fetched, Fetcher};
 use super::{DataError, Format, Options};
-use crate::model::{Graph, Location};
+use crate::model::{Graph, Label, LabelTable, Location, Vertex};
 
 /// The label of an element that is written without one.
-const DEFAULT_LABEL: &str = "null";
+pub(crate) const DEFAULT_LABEL: &str = "null";
 
 /// The outcome of reading one file.
 pub(super) struct Reading {
@@ -62,18 +62,22 @@ pub(super) fn read(
     Reading { document, companions }
 }
 
-/// A graph file by itself, without the names and the lasting ids that a store would give it.
+/// A graph file by itself, without the lasting ids that a store would give it.
 pub(crate) struct GraphFile {
-    /// Its labels tell only which edges have the same one.
     pub(crate) graph: Graph,
-    pub(crate) warnings: Vec<String>,
+    pub(crate) labels: LabelTable,
+    /// The name of each vertex, in `name_table`.
+    pub(crate) names: Vec<Label>,
+    pub(crate) name_table: LabelTable,
+    /// The state that an `.aut` header starts from, or else the first vertex.
+    pub(crate) initial: Vertex,
 }
 
-/// The fast way to read an `.aut` file or an edge list once. Other formats give `None`.
+/// The fast way to read an `.aut` file or an edge list once, with its warnings. Other formats give `None`.
 pub(crate) fn read_graph(
     location: &Location,
     options: &Options,
-) -> Result<Option<GraphFile>, DataError> {
+) -> Result<Option<(GraphFile, Vec<String>)>, DataError> {
     let reader: graph::Reader = match options.input_format.or_else(|| format_by_name(location)) {
         Some(Format::Aut) => graph::read_aut,
         Some(Format::Edges) => graph::read_edge_list,
@@ -81,10 +85,9 @@ pub(crate) fn read_graph(
     };
     let text = fetch_data(location, &Fetcher::new(options))?.text;
     let locate = |fault: Fault| fault.locate(location, &text);
-    let listing = reader(&text, &options.limits).map_err(locate)?;
-    let graph = listing.to_graph();
-    let warnings = listing.warnings.into_iter().map(|fault| locate(fault).to_string()).collect();
-    Ok(Some(GraphFile { graph, warnings }))
+    let mut listing = reader(&text, &options.limits).map_err(locate)?;
+    let warnings = listing.warnings.drain(..).map(|fault| locate(fault).to_string()).collect();
+    Ok(Some((listing.into_graph_file(), warnings)))
 }
 
 fn fetch_data(location: &Location, fetcher: &Fetcher) -> Result<Fetched, DataError> {

@@ -6,6 +6,7 @@ use crate::data::error::Fault;
 use crate::model::{Label, LabelTable, Vertex};
 
 struct Header {
+    initial: u64,
     transitions: usize,
     states: u32,
 }
@@ -19,7 +20,7 @@ struct Piece {
 pub(in crate::data::read) fn read(text: &str, limits: &Limits) -> Result<Listing, Fault> {
     let mut lines = Lines { text, offset: 0 };
     let (at, first_line) = lines.next().unwrap_or_default();
-    let Header { transitions, states } = header(first_line)
+    let Header { initial, transitions, states } = header(first_line)
         .ok_or_else(|| Fault::new(at, "expected `des (initial state, transitions, states)`"))?;
 
     let start = lines.offset.min(text.len());
@@ -51,6 +52,7 @@ pub(in crate::data::read) fn read(text: &str, limits: &Limits) -> Result<Listing
         labels,
         names: (0..states).filter_map(Label::numeral).collect(),
         name_table: LabelTable::default(),
+        initial: Vertex(if initial < u64::from(states) { initial as u32 } else { 0 }),
         warnings: (found > transitions).then(|| Fault::new(at, miscount())).into_iter().collect(),
     })
 }
@@ -58,8 +60,9 @@ pub(in crate::data::read) fn read(text: &str, limits: &Limits) -> Result<Listing
 fn header(line: &str) -> Option<Header> {
     let inside = line.strip_prefix("des")?.trim_start().strip_prefix('(')?.strip_suffix(')')?;
     let numbers: Option<Vec<u64>> = inside.split(',').map(|n| n.trim().parse().ok()).collect();
-    let [_initial, transitions, states] = numbers?[..] else { return None };
+    let [initial, transitions, states] = numbers?[..] else { return None };
     Some(Header {
+        initial,
         transitions: transitions as usize,
         states: states.try_into().unwrap_or(u32::MAX),
     })

@@ -31,7 +31,7 @@ pub(in crate::data::read) fn read(text: &str, _: &Limits) -> Result<Listing, Fau
         }));
     }
     let warnings = doubt_about_separators(text).into_iter().collect();
-    Ok(Listing { edges, labels, names: numbering.names, name_table, warnings })
+    Ok(Listing { edges, labels, names: numbering.names, name_table, initial: Vertex(0), warnings })
 }
 
 fn edge_lines(lines: Lines<'_>) -> impl Iterator<Item = (usize, &str)> {

@@ -7,6 +7,7 @@ mod tests;
 
 use rayon::prelude::*;
 
+use super::GraphFile;
 use crate::data::Limits;
 use crate::data::builder::Builder;
 use crate::data::document::Document;
@@ -26,6 +27,7 @@ pub(super) struct Listing {
     /// The name of each vertex, in `name_table`. Names are mostly numerals, which it need not hold.
     names: Vec<Label>,
     name_table: LabelTable,
+    initial: Vertex,
     pub(super) warnings: Vec<Fault>,
 }
 
@@ -33,8 +35,10 @@ pub(super) struct Listing {
 pub(super) type Reader = fn(&str, &Limits) -> Result<Listing, Fault>;
 
 impl Listing {
-    pub(super) fn to_graph(&self) -> Graph {
-        Graph::from_edges(self.names.len(), &self.edges)
+    pub(super) fn into_graph_file(self) -> GraphFile {
+        let Self { edges, labels, names, name_table, initial, .. } = self;
+        let graph = Graph::from_edges(names.len(), &edges);
+        GraphFile { graph, labels, names, name_table, initial }
     }
 
     pub(super) fn into_document(self, mut builder: Builder<'_>) -> Result<Document, Fault> {

@@ -73,7 +73,7 @@ fn a_graph_file_can_be_read_without_a_store() {
     let mut site = Site::new();
     site.write("m.aut", AUT).write("m.wdb", "a = {}");
     let read = |file| read_graph(&site.name(file).file, &Options::default()).unwrap();
-    let graph = read("m.aut").unwrap().graph;
+    let graph = read("m.aut").unwrap().0.graph;
     let members = |state| graph.elements(Vertex(state)).iter().map(|(_, to)| to.0).collect();
     let members: Vec<Vec<_>> = (0..graph.len() as u32).map(members).collect();
     assert_eq!(members, [vec![1], vec![0, 2, 2], vec![], vec![]]);

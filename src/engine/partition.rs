@@ -1,0 +1,98 @@
+//! The bisimulation of all stored sets, kept current by the operator that queries use.
+
+use std::sync::Arc;
+
+use super::Settings;
+use crate::bisim::Summary;
+use crate::data::Change;
+use crate::dataflow::{Dataflow, Rows};
+use crate::model::{Labels, SetId, Value};
+use crate::plan::Plan;
+use crate::rules::{Definition, Literal, Operand, Program, RelationId, Rule, Var};
+
+/// Follows the class of each set.
+pub(crate) struct LiveClasses(Dataflow);
+
+/// How one epoch changed the classes.
+pub(crate) struct Reclassified(Rows);
+
+impl LiveClasses {
+    pub(crate) fn start(workers: usize) -> Self {
+        let mut program = Program::new();
+        program.outputs = vec![define_classes(&mut program)];
+        Self(start(&program, workers))
+    }
+
+    pub(crate) fn step(&mut self, change: Arc<Change>) -> Reclassified {
+        Reclassified(self.0.step(change).swap_remove(0))
+    }
+}
+
+impl Reclassified {
+    /// Each set with a class that it has entered (`true`) or left.
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (SetId, Value, bool)> {
+        self.0.iter().filter_map(|(row, is_added)| Some((row[0].as_set()?, row[1], is_added)))
+    }
+}
+
+/// Follows the size of the graph and of its quotient.
+pub(crate) struct LiveSummary {
+    dataflow: Dataflow,
+    summary: Summary,
+}
+
+impl LiveSummary {
+    pub(crate) fn start(workers: usize) -> Self {
+        let mut program = Program::new();
+        let class = define_classes(&mut program);
+        let [set, label, member, from, to] = variables();
+        let set_class = Literal::Atom(class, vec![set.clone(), from.clone()]);
+        let classes = Rule { head: vec![from.clone()], body: vec![set_class.clone()] };
+        let body = vec![
+            Literal::Atom(RelationId::EDGE, vec![set, label.clone(), member.clone()]),
+            set_class,
+            Literal::Atom(class, vec![member, to.clone()]),
+        ];
+        let quotient = Rule { head: vec![from, label, to], body };
+        program.outputs =
+            vec![class, program.rule("classes", classes), program.rule("quotient", quotient)];
+        Self { dataflow: start(&program, workers), summary: Summary::default() }
+    }
+
+    pub(crate) fn step(&mut self, change: Arc<Change>) -> Summary {
+        let Summary { sets, edges, classes, quotient_edges } = &mut self.summary;
+        *edges = *edges + change.added.len() - change.removed.len();
+        for (size, rows) in
+            [sets, classes, quotient_edges].into_iter().zip(self.dataflow.step(change))
+        {
+            let growth = rows.iter().map(|(_, is_added)| if is_added { 1 } else { -1 });
+            *size = size.saturating_add_signed(growth.sum());
+        }
+        self.summary
+    }
+}
+
+fn start(program: &Program, workers: usize) -> Dataflow {
+    let settings = Settings { workers, live: true };
+    Dataflow::start(Arc::new(Plan::of(program)), &[], &Labels::default(), settings)
+}
+
+fn variables<const N: usize>() -> [Operand; N] {
+    std::array::from_fn(|number| Operand::Var(Var(number as u32)))
+}
+
+/// `class(Set, Class)` for each set that has a name or is on an edge.
+fn define_classes(program: &mut Program) -> RelationId {
+    let [set, label, member] = variables();
+    // The last column shows the planner that no row comes from both rules.
+    let rule = |kind: &str, [label, member]: [&Operand; 2], source| {
+        let kind = Operand::label(kind);
+        Rule { head: vec![set.clone(), label.clone(), member.clone(), kind], body: vec![source] }
+    };
+    let edge = Literal::Atom(RelationId::EDGE, vec![set.clone(), label.clone(), member.clone()]);
+    let named = Literal::Atom(RelationId::NAMED, vec![set.clone()]);
+    let rules =
+        vec![rule("edge", [&label, &member], edge), rule("set", [&Operand::NOTHING; 2], named)];
+    let graph = program.rules("graph", 4, rules);
+    program.define("class", 2, Definition::Bisimulation(graph))
+}

@@ -1,0 +1,118 @@
+//! Waits until something that a store has read, or tried to, may have changed.
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant, SystemTime};
+
+use foldhash::{HashMap, HashSet};
+
+use super::Error;
+use crate::data::Store;
+use crate::model::{Location, SetId};
+use crate::watch::Watcher;
+
+pub(super) struct Vigil {
+    watcher: Watcher,
+    /// The time between two checks of the remote files.
+    poll: Duration,
+    next_poll: Option<Instant>,
+    /// The path of each query and library file, unless it is remote.
+    pub(super) sources: Vec<Option<PathBuf>>,
+    /// The data files that each path stands for: `--map` can make them several.
+    data_files: HashMap<PathBuf, Vec<Location>>,
+    /// What the store held, or wanted, when the watches were last set, and how many it counted.
+    known_files: (HashSet<Location>, usize),
+}
+
+/// What has to be read again.
+#[derive(Default)]
+pub(super) struct Due {
+    pub(super) script: bool,
+    pub(super) data: Vec<Location>,
+    /// The saved files behind the two.
+    pub(super) paths: Vec<PathBuf>,
+    /// Something is known to have been saved, so an epoch is owed even if nothing differs.
+    pub(super) certain: bool,
+}
+
+impl Vigil {
+    pub(super) fn new(poll: Duration) -> Result<Self, Error> {
+        let (sources, data_files, known_files) = Default::default();
+        Ok(Self {
+            watcher: Watcher::new()?,
+            poll,
+            next_poll: None,
+            sources,
+            data_files,
+            known_files,
+        })
+    }
+
+    pub(super) fn follows_files(&self) -> bool {
+        !self.sources.is_empty() || !self.data_files.is_empty() || self.next_poll.is_some()
+    }
+
+    /// Returns once something is due. `is_failing` says that the store's last update failed.
+    pub(super) fn wait(&mut self, store: &Store, is_failing: bool) -> Result<Due, Error> {
+        let mut due = Due::default();
+        while !due.script && due.data.is_empty() {
+            let batch = self.watcher.wait(self.next_poll)?;
+            due.certain = batch.certain;
+            for path in &batch.files {
+                due.script |= self.sources.iter().flatten().any(|source| source == path);
+                due.data.extend(self.data_files.get(path).into_iter().flatten().cloned());
+            }
+            due.paths = batch.files;
+            if self.next_poll.is_some_and(|poll| poll <= Instant::now()) {
+                let changed = store.poll_remote();
+                // A server that stays down is reported at every poll, but that is no news.
+                due.certain |= !changed.is_empty() && !is_failing;
+                due.data.extend(changed);
+                due.script |= self.sources.contains(&None);
+                self.next_poll = Instant::now().checked_add(self.poll);
+            }
+        }
+        Ok(due)
+    }
+
+    /// Whether one of `paths`, which have just been read, is being saved again.
+    pub(super) fn is_saving(&mut self, paths: &[PathBuf]) -> Result<bool, Error> {
+        Ok(self.watcher.is_saving(paths)?)
+    }
+
+    /// Tells from the size of a change, not of the database, that no file has come or gone.
+    pub(super) fn knows_files(&self, store: &Store, newly_named: &[SetId]) -> bool {
+        let (known, count) = &self.known_files;
+        let mut names = newly_named.iter().filter_map(|&set| store.name(set));
+        store.file_count() == *count && names.all(|name| known.contains(&name.file))
+    }
+
+    /// Watches exactly the files that were read, or wanted, since `read_from` or before.
+    pub(super) fn watch(
+        &mut self,
+        store: &Store,
+        read_from: SystemTime,
+        failed: bool,
+    ) -> Result<(), Error> {
+        let mut polls = self.sources.contains(&None);
+        self.data_files.clear();
+        let watched = store.watched();
+        self.known_files =
+            (watched.iter().map(|(file, _)| file.clone()).collect(), store.file_count());
+        for (file, path) in watched {
+            match path {
+                Some(path) => self.data_files.entry(path).or_default().push(file),
+                None => polls = true,
+            }
+        }
+        let first_poll = || Instant::now().checked_add(self.poll);
+        self.next_poll = self.next_poll.or_else(first_poll).filter(|_| polls);
+        let paths = self.sources.iter().flatten().chain(self.data_files.keys()).cloned().collect();
+        Ok(self.watcher.watch_only(&paths, (!failed).then_some(read_from))?)
+    }
+}
+
+/// Remembers the message of `result`, and tells whether it differs from the one before.
+pub(super) fn note_error<T>(last: &mut Option<String>, result: &Result<T, Error>) -> bool {
+    let before = std::mem::replace(last, result.as_ref().err().map(Error::to_string));
+    before != *last
+}
