@@ -57,7 +57,6 @@ impl<'c> Checker<'c> {
             source: self.source.name().clone(),
             line: position.line as u32,
             column: position.column as u32,
-            bytes: span.into_range(),
         }
     }
 

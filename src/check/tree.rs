@@ -4,7 +4,7 @@
 //! `separate` is a `collect`, `"a"` is `{'a':{}}`, and `forall` and the implications are spelt
 //! with `not`, `and`, `or` and `exists`.
 
-use std::ops::Range;
+use std::fmt;
 use std::sync::Arc;
 
 use crate::model::SetName;
@@ -20,7 +20,12 @@ pub(crate) struct Place {
     pub(crate) source: Arc<str>,
     pub(crate) line: u32,
     pub(crate) column: u32,
-    pub(crate) bytes: Range<usize>,
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{}:{}:{}", self.source, self.line, self.column)
+    }
 }
 
 impl PartialEq for Place {

@@ -50,7 +50,7 @@ pub(super) enum Command {
     Check(Queries),
     /// Print the rules that `run` would execute
     #[command(after_help = "Example:\n  hyperdelta explain queries/interchanges.delta")]
-    Explain(Queries),
+    Explain(Explain),
     /// Write a data file in another format
     #[command(after_help = "Examples:
   hyperdelta convert datasets/transit/north.xml -o north.wdb
@@ -86,6 +86,15 @@ pub(super) struct Queries {
     expression: Vec<String>,
     #[command(flatten)]
     pub(super) flags: Flags,
+}
+
+#[derive(Args)]
+pub(super) struct Explain {
+    /// Also print the rules as they are before the optimiser
+    #[arg(long, conflicts_with = "no_optimise")]
+    pub(super) before: bool,
+    #[command(flatten)]
+    pub(super) queries: Queries,
 }
 
 #[derive(Args)]

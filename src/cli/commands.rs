@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use super::args::Queries;
+use super::args::{Explain, Queries};
 use super::failure::Failure;
 use super::terminal::{self, LoadBar};
 use crate::data::{self, GraphFile};
@@ -33,6 +33,7 @@ pub(super) fn run(arguments: &Queries) -> Result<(), Failure> {
         terminal::timings(&timings);
         terminal::statistics(&database);
         terminal::note(format_args!("workers: {}", evaluation.workers));
+        terminal::profile(&evaluation.engine.profile());
     }
     // The process is about to end, which frees all this far faster.
     std::mem::forget((database, evaluation));
@@ -79,10 +80,14 @@ pub(super) fn check(arguments: &Queries) -> Result<(), Failure> {
     Ok(())
 }
 
-pub(super) fn explain(arguments: &Queries) -> Result<(), Failure> {
+pub(super) fn explain(Explain { before, queries: arguments }: &Explain) -> Result<(), Failure> {
     let mut timings = Timings::default();
     let (script, settings) = read_script(arguments, &LoadBar::default(), &mut timings)?;
     let program = timings.measure("compile", || settings.compile(&script.queries))?;
+    if *before {
+        let plain = Settings { optimise: false, ..settings }.compile(&script.queries)?;
+        writeln!(io::stdout(), "// Before the optimiser\n\n{}\n// After it\n", plain.explain())?;
+    }
     writeln!(io::stdout(), "{}", program.explain().trim_end())?;
     if arguments.flags.timings {
         terminal::timings(&timings);

@@ -33,7 +33,7 @@ pub(super) struct Flags {
     /// Open the named sets of the database, for a self-contained and minimal result
     #[arg(long, help_heading = "Output")]
     pub(super) expand: bool,
-    /// Report on standard error how long each stage took
+    /// Report on standard error how long each stage took, and where in the queries
     #[arg(long, help_heading = "Output")]
     pub(super) timings: bool,
 
@@ -125,6 +125,7 @@ impl Flags {
             max_query_depth: self.max_query_depth,
             max_query_size: self.max_query_size,
             optimise: !self.no_optimise,
+            profile: self.timings,
             workers: self.workers,
             data,
             directory,

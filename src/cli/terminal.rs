@@ -9,6 +9,7 @@ use indicatif::{HumanBytes, ProgressBar, ProgressStyle};
 use parking_lot::Mutex;
 
 use crate::data::Progress;
+use crate::engine::{Cost, Origin};
 use crate::session::{self, Database, Timings};
 
 /// A load that is over sooner than this shows no bar.
@@ -45,6 +46,12 @@ pub(super) fn timings(timings: &Timings) {
     let total = ("total", timings.stages().iter().map(|&(_, took)| took).sum());
     for (stage, took) in timings.stages().iter().chain([&total]) {
         note(format_args!("{stage:<9}{:>10.2} ms", took.as_secs_f64() * 1e3));
+    }
+}
+
+pub(super) fn profile(costs: &[(Origin, Cost)]) {
+    for (origin, Cost { time, rows }) in costs {
+        note(format_args!("{:>10.2} ms {rows:>12} rows  {origin}", time.as_secs_f64() * 1e3));
     }
 }
 

@@ -2,6 +2,8 @@
 //!
 //! A row whose label is [`Value::NONE`] only says that its set exists.
 
+use std::sync::{Arc, OnceLock};
+
 use differential_dataflow::consolidation::consolidate;
 use differential_dataflow::operators::iterate::Variable;
 use foldhash::HashMap;
@@ -10,21 +12,34 @@ use timely::dataflow::operators::{Capability, Operator};
 
 use super::aggregates::{distinct, signatures};
 use super::clock::{Clock, leave};
+use super::reachable::Reachable;
 use super::row::Row;
+use super::table::EdgeTable;
 use super::{Collection, Diff};
 use crate::bisim::{self, Edit, HashKey, Maintained};
 use crate::model::{Edge, Graph, SetId, Value, Vertex};
 
 type Update = ([Value; 3], Diff);
 
+/// Which sets get a class.
+pub(super) enum Coverage {
+    All,
+    /// Those that are reachable from the sets that a row says exist.
+    Reachable,
+    /// Likewise, but the edges are looked up and do not come as rows.
+    InTable(Arc<OnceLock<EdgeTable>>),
+}
+
 /// Outside loops, epochs come one after another, and one worker keeps the partition in place.
 pub(super) fn outside_loops<'scope, T: Clock, R: Row>(
     edges: Collection<'scope, T, R>,
+    coverage: Coverage,
     key: HashKey,
     live: bool,
 ) -> Collection<'scope, T, R> {
     Collection::new(edges.inner.unary_frontier(Exchange::new(|_| 0), "Bisimulation", |_, _| {
         let mut maintained = live.then(|| Maintained::new(key));
+        let mut reachable = Reachable::default();
         let mut epoch: Option<Capability<T>> = None;
         let mut batch: Vec<Update> = Vec::new();
         move |(input, frontier), output| {
@@ -41,6 +56,11 @@ pub(super) fn outside_loops<'scope, T: Clock, R: Row>(
             };
             let mut batch = std::mem::take(&mut batch);
             consolidate(&mut batch);
+            let edits = batch.into_iter().flat_map(edits);
+            let edits: Box<dyn Iterator<Item = Edit>> = match coverage {
+                Coverage::Reachable => Box::new(reachable.admit(edits).into_iter()),
+                _ => Box::new(edits),
+            };
             let mut session = output.session(&epoch);
             let mut report = |set: SetId, class: usize, diff: Diff| {
                 session.give((
@@ -49,53 +69,86 @@ pub(super) fn outside_loops<'scope, T: Clock, R: Row>(
                     diff,
                 ));
             };
-            match &mut maintained {
-                Some(maintained) => {
-                    maintained.apply(batch.into_iter().filter_map(edit), |change| {
-                        change
-                            .before
-                            .into_iter()
-                            .for_each(|class| report(change.set, class.index(), -1));
-                        change
-                            .after
-                            .into_iter()
-                            .for_each(|class| report(change.set, class.index(), 1));
-                    })
+            match (&mut maintained, &coverage) {
+                (Some(maintained), _) => maintained.apply(edits, |change| {
+                    change
+                        .before
+                        .into_iter()
+                        .for_each(|class| report(change.set, class.index(), -1));
+                    match change.after {
+                        Some(class) => report(change.set, class.index(), 1),
+                        None => reachable.forget(change.set),
+                    }
+                }),
+                (None, Coverage::InTable(table)) => {
+                    from_scratch(edits, table.get(), |set, class| report(set, class, 1))
                 }
-                None => from_scratch(batch, |set, class| report(set, class, 1)),
+                (None, _) => from_scratch(edits, None, |set, class| report(set, class, 1)),
             }
         }
     }))
 }
 
-fn edit(([set, label, member], diff): Update) -> Option<Edit> {
-    let set = set.as_set()?;
-    let edge =
-        label.as_label().zip(member.as_set()).map(|(label, member)| Edge { set, label, member });
-    Some(match (edge, diff > 0) {
-        (Some(edge), true) => Edit::Add(edge),
-        (Some(edge), false) => Edit::Remove(edge),
-        (None, true) => Edit::Pin(set),
-        (None, false) => Edit::Unpin(set),
-    })
+fn edits(([set, label, member], diff): Update) -> impl Iterator<Item = Edit> {
+    let edit = set.as_set().map(|set| {
+        let edge = label.as_label().zip(member.as_set()).map(|(label, member)| Edge {
+            set,
+            label,
+            member,
+        });
+        match (edge, diff > 0) {
+            (Some(edge), true) => Edit::Add(edge),
+            (Some(edge), false) => Edit::Remove(edge),
+            (None, true) => Edit::Pin(set),
+            (None, false) => Edit::Unpin(set),
+        }
+    });
+    // Only pins come more than once.
+    std::iter::repeat_n(edit, diff.unsigned_abs() as usize).flatten()
 }
 
-fn from_scratch(batch: Vec<Update>, mut report: impl FnMut(SetId, usize)) {
-    let mut vertices: HashMap<SetId, Vertex> = HashMap::default();
-    let mut vertex = |set| {
-        let next = Vertex(vertices.len() as u32);
-        *vertices.entry(set).or_insert(next)
-    };
-    let mut edges = Vec::with_capacity(batch.len());
-    for edit in batch.into_iter().filter_map(edit) {
+/// Sets numbered in the order in which they are met.
+#[derive(Default)]
+struct Vertices {
+    sets: Vec<SetId>,
+    numbers: HashMap<SetId, Vertex>,
+}
+
+impl Vertices {
+    fn of(&mut self, set: SetId) -> Vertex {
+        *self.numbers.entry(set).or_insert_with(|| {
+            self.sets.push(set);
+            Vertex(self.sets.len() as u32 - 1)
+        })
+    }
+}
+
+fn from_scratch(
+    edits: impl Iterator<Item = Edit>,
+    table: Option<&EdgeTable>,
+    mut report: impl FnMut(SetId, usize),
+) {
+    let (mut vertices, mut edges) = (Vertices::default(), Vec::new());
+    for edit in edits {
         match edit {
-            Edit::Add(edge) => edges.push((vertex(edge.set), edge.label, vertex(edge.member))),
-            Edit::Pin(set) => _ = vertex(set),
+            Edit::Add(edge) => {
+                edges.push((vertices.of(edge.set), edge.label, vertices.of(edge.member)))
+            }
+            Edit::Pin(set) => _ = vertices.of(set),
             Edit::Remove(_) | Edit::Unpin(_) => unreachable!("the first epoch only adds"),
         }
     }
-    let partition = bisim::refine(&Graph::from_edges(vertices.len(), &edges));
-    vertices.into_iter().for_each(|(set, vertex)| report(set, partition.class(vertex).index()));
+    let mut next = Vertex(0);
+    while let Some((table, &set)) = table.zip(vertices.sets.get(next.index())) {
+        table.with_edges(set, None, None, |edge| {
+            edges.push((next, edge.label, vertices.of(edge.member)))
+        });
+        next.0 += 1;
+    }
+    let partition = bisim::refine(&Graph::from_edges(vertices.sets.len(), &edges));
+    for (set, vertex) in vertices.sets.into_iter().zip((0..).map(Vertex)) {
+        report(set, partition.class(vertex).index());
+    }
 }
 
 /// Inside a loop, times are only partly ordered, so refinement is one more loop, at `depth`.

@@ -1,30 +1,42 @@
 //! The inputs of a dataflow. An edge goes only to the scans that can use it.
 
-use foldhash::HashMap;
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use foldhash::{HashMap, HashSet};
 use timely::dataflow::operators::vec::input::Handle;
 
 use super::Diff;
 use super::clock::{Clock, Epoch};
 use super::constants::Constants;
 use super::row::Row;
+use super::table::EdgeTable;
 use crate::data::Change;
 use crate::model::{Edge, Value};
 use crate::plan::Operator;
+use crate::rules::Input;
 
-pub(super) type Input<T, R> = Handle<Epoch, (R, T, Diff)>;
+/// What one epoch brings.
+pub(super) struct Batch {
+    pub(super) change: Arc<Change>,
+    /// Changes of the inputs that the store does not report.
+    pub(super) staged: Vec<(Input, [Value; 2], Diff)>,
+}
+
+pub(super) type Port<T, R> = Handle<Epoch, (R, T, Diff)>;
 
 /// The set and the label that a scan asks for.
 type Pattern = (Option<Value>, Option<Value>);
 
 pub(super) struct Feed<T: Clock, R: Row> {
     /// Two names of one set may make two scans of one pattern.
-    edges: HashMap<Pattern, Vec<Input<T, R>>>,
-    named: Vec<Input<T, R>>,
+    edges: HashMap<Pattern, Vec<Port<T, R>>>,
+    inputs: HashMap<Input, Vec<Port<T, R>>>,
 }
 
 impl<T: Clock, R: Row> Feed<T, R> {
     pub(super) fn new() -> Self {
-        Self { edges: HashMap::default(), named: Vec::new() }
+        Self { edges: HashMap::default(), inputs: HashMap::default() }
     }
 
     /// A new input for `operator`, if it is one that reads the store.
@@ -32,9 +44,9 @@ impl<T: Clock, R: Row> Feed<T, R> {
         &mut self,
         operator: &Operator,
         constants: &Constants,
-    ) -> Option<&mut Input<T, R>> {
+    ) -> Option<&mut Port<T, R>> {
         let inputs = match operator {
-            Operator::Named => &mut self.named,
+            Operator::Input(input) => self.inputs.entry(*input).or_default(),
             Operator::Edges { set, label } => {
                 let [set, label] =
                     [set, label].map(|fixed| fixed.as_ref().map(|fixed| constants.value(fixed)));
@@ -42,38 +54,56 @@ impl<T: Clock, R: Row> Feed<T, R> {
             }
             _ => return None,
         };
-        inputs.push(Input::new());
+        inputs.push(Port::new());
         inputs.last_mut()
     }
 
-    /// Sends one of `workers` shares of `change`, calling `pause` now and then.
+    /// Sends this worker's share of `batch`, calling `pause` now and then. A table holds the
+    /// added edges in place of the batch.
     pub(super) fn send(
         &mut self,
-        change: &Change,
+        batch: &Batch,
+        table: Option<&EdgeTable>,
         epoch: Epoch,
         share: Share,
         mut pause: impl FnMut(),
     ) {
         const EDGES_BETWEEN_PAUSES: usize = 1 << 16;
-        let time = T::to_inner(epoch);
-        let mut kinds: Vec<_> =
+        let (change, time) = (&batch.change, T::to_inner(epoch));
+        let kinds: BTreeSet<_> =
             self.edges.keys().map(|(set, label)| (set.is_some(), label.is_some())).collect();
-        kinds.sort_unstable();
-        kinds.dedup();
-        for (edges, diff) in [(&change.added, 1), (&change.removed, -1)] {
-            for chunk in share.of(edges).chunks(EDGES_BETWEEN_PAUSES) {
-                for &kind in &kinds {
+        let sets: HashSet<_> = self.edges.keys().filter_map(|(set, _)| (*set)?.as_set()).collect();
+        for kind @ (by_set, _) in kinds {
+            if let Some(table) = table.filter(|_| by_set) {
+                let mut edges = Vec::new();
+                sets.iter()
+                    .for_each(|set| table.with_edges(*set, None, None, |edge| edges.push(*edge)));
+                edges.sort_unstable();
+                share.of(&edges).iter().for_each(|edge| self.send_edge(edge, kind, &time, 1));
+                continue;
+            }
+            for (edges, diff) in
+                [(table.map_or(&*change.added, EdgeTable::edges), 1), (&change.removed, -1)]
+            {
+                for chunk in share.of(edges).chunks(EDGES_BETWEEN_PAUSES) {
                     chunk.iter().for_each(|edge| self.send_edge(edge, kind, &time, diff));
+                    if chunk.len() == EDGES_BETWEEN_PAUSES {
+                        pause();
+                    }
                 }
-                pause();
             }
         }
         for (sets, diff) in [(&change.named, 1), (&change.unnamed, -1)] {
-            for input in &mut self.named {
+            for port in self.inputs.get_mut(&Input::Named).into_iter().flatten() {
                 share
                     .of(sets)
                     .iter()
-                    .for_each(|&set| input.send((R::of(&[set.into()]), time.clone(), diff)));
+                    .for_each(|&set| port.send((R::of(&[set.into()]), time.clone(), diff)));
+            }
+        }
+        for (input, cells, diff) in share.of(&batch.staged) {
+            for port in self.inputs.get_mut(input).into_iter().flatten() {
+                port.send((R::of(&cells[..input.arity()]), time.clone(), *diff));
             }
         }
     }
@@ -99,8 +129,8 @@ impl<T: Clock, R: Row> Feed<T, R> {
     pub(super) fn advance_to(&mut self, epoch: Epoch) {
         self.edges
             .values_mut()
+            .chain(self.inputs.values_mut())
             .flatten()
-            .chain(&mut self.named)
             .for_each(|input| input.advance_to(epoch));
     }
 }

@@ -44,11 +44,13 @@ impl Pool {
     }
 }
 
+/// The count of a row by round, summed over the epochs.
+pub(super) struct History<T>(SmallVec<[(T, Diff); 1]>);
+
 struct Entry<T> {
     id: Value,
-    /// The key's count by round, summed over the epochs. Once this is empty, so is everything
-    /// that was derived from the id.
-    history: SmallVec<[(T, Diff); 1]>,
+    /// Once this is empty, so is everything that was derived from the id.
+    history: History<T>,
 }
 
 /// For each pair of a key and a row, the row's first `arity` cells and the key's id.
@@ -77,8 +79,8 @@ pub(super) fn identify<'scope, T: Clock, R: Row>(
                     }
                     let entry = entries
                         .entry(key.clone())
-                        .or_insert_with(|| Entry { id: pool.take(), history: SmallVec::new() });
-                    entry.record(time.rounds(), diff);
+                        .or_insert_with(|| Entry { id: pool.take(), history: History::default() });
+                    entry.history.record(&time, diff);
                     session.give((row.with(arity, entry.id), time, diff));
                     emptied.extend(entry.history.is_empty().then_some(key));
                 }
@@ -87,12 +89,23 @@ pub(super) fn identify<'scope, T: Clock, R: Row>(
     }))
 }
 
-impl<T: Clock> Entry<T> {
-    fn record(&mut self, rounds: T, diff: Diff) {
-        match self.history.binary_search_by(|(known, _)| known.cmp(&rounds)) {
-            Ok(at) if self.history[at].1 == -diff => _ = self.history.remove(at),
-            Ok(at) => self.history[at].1 += diff,
-            Err(at) => self.history.insert(at, (rounds, diff)),
+impl<T> Default for History<T> {
+    fn default() -> Self {
+        Self(SmallVec::new())
+    }
+}
+
+impl<T: Clock> History<T> {
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub(super) fn record(&mut self, time: &T, diff: Diff) {
+        let rounds = time.rounds();
+        match self.0.binary_search_by(|(known, _)| known.cmp(&rounds)) {
+            Ok(at) if self.0[at].1 == -diff => _ = self.0.remove(at),
+            Ok(at) => self.0[at].1 += diff,
+            Err(at) => self.0.insert(at, (rounds, diff)),
         }
     }
 }

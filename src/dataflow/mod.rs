@@ -10,15 +10,27 @@ mod clock;
 mod constants;
 mod decimal;
 mod feed;
+mod handle;
 mod identify;
+mod job;
+mod joins;
+mod needs;
+mod once;
+mod profile;
+mod reachable;
 mod render;
 mod row;
 mod sink;
-mod workers;
+mod strategy;
+mod table;
+mod worker;
 
 use differential_dataflow::VecCollection;
 
-pub(crate) use workers::{Dataflow, Rows, Settings};
+pub(crate) use handle::Dataflow;
+pub(crate) use job::Settings;
+pub(crate) use profile::{Cost, Origin};
+pub(crate) use sink::Rows;
 
 /// How often a row occurs, or by how much that changes.
 type Diff = i64;

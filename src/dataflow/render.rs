@@ -1,28 +1,28 @@
 //! Builds the timely operators of a plan.
 
 use differential_dataflow::collection::concatenate;
-use differential_dataflow::operators::arrange::{Arranged, TraceAgent};
 use differential_dataflow::operators::iterate::{Variable, VecVariable};
-use differential_dataflow::trace::implementations::ValSpine;
 use timely::dataflow::Scope;
 use timely::dataflow::operators::{Enter, ToStream};
 
+use super::classes::Coverage;
 use super::clock::{Clock, Epoch, leave};
-use super::constants::Constants;
 use super::feed::{Feed, Share};
 use super::identify::{Ids, identify};
+use super::job::Job;
+use super::joins::{Arrangement, Combiner, Lookup, antijoin_once, keyed};
+use super::profile::Profiler;
 use super::row::Row;
-use super::workers::Job;
-use super::{Collection, Diff, aggregates, classes};
-use crate::model::Value;
-use crate::plan::{Node, NodeId, Operator, Plan};
-
-type Index<'scope, T, R> = Arranged<'scope, TraceAgent<ValSpine<R, R, T, Diff>>>;
+use super::strategy::{Side, Strategy};
+use super::{Collection, Diff, aggregates, classes, once};
+use crate::plan::{Node, NodeId, Operator, Shape};
+use crate::rules::Constant;
 
 /// What a node has become.
 enum Rendered<'scope, T: Clock, R: Row> {
     Rows(Collection<'scope, T, R>),
-    Index(Index<'scope, T, R>),
+    Index(Arrangement<'scope, T, R>),
+    Nothing,
 }
 
 struct Renderer<'scope, 'job, T: Clock, R: Row> {
@@ -33,91 +33,99 @@ struct Renderer<'scope, 'job, T: Clock, R: Row> {
     variables: Vec<(NodeId, VecVariable<'scope, T, R, Diff>)>,
 }
 
-/// The outputs of the job's plan. Its inputs are added to `feed`.
+/// The rows of the plan's sinks. Its inputs are added to `feed`.
 pub(super) fn render<'scope, T: Clock, R: Row>(
     outer: Scope<'_, Epoch>,
     scope: Scope<'scope, T>,
     job: &Job,
     feed: &mut Feed<T, R>,
+    profiler: &Profiler,
 ) -> Vec<Collection<'scope, T, R>> {
-    let Job { plan, constants, .. } = job;
+    let Job { plan, constants, strategies, .. } = job;
+    profiler.start_nodes(scope.worker());
     let ids = Ids::new(plan.built, scope.index(), scope.peers());
     let mut renderer = Renderer { scope, job, ids, rendered: Vec::new(), variables: Vec::new() };
-    for (id, node) in plan.iter() {
-        let rendered = match feed.input(&node.operator, constants) {
-            Some(input) => Rendered::Rows(Collection::new(input.to_stream(outer).enter(scope))),
-            None => renderer.node(id, node),
+    for ((id, node), &strategy) in plan.iter().zip(strategies) {
+        let rendered = if strategy == Strategy::Skipped {
+            Rendered::Nothing
+        } else if let Some(input) = feed.input(&node.operator, constants) {
+            Rendered::Rows(Collection::new(input.to_stream(outer).enter(scope)))
+        } else {
+            renderer.node(id, node, strategy)
         };
         renderer.rendered.push(rendered);
+        profiler.end_node(scope.worker());
     }
     for (id, variable) in std::mem::take(&mut renderer.variables) {
         variable.set(renderer.rows(plan.feedback[&id]));
     }
-    plan.outputs.iter().map(|id| renderer.rows(*id)).collect()
+    plan.sinks().map(|id| renderer.rows(id)).collect()
 }
 
 impl<'scope, T: Clock, R: Row> Renderer<'scope, '_, T, R> {
     fn rows(&self, id: NodeId) -> Collection<'scope, T, R> {
         match &self.rendered[id.index()] {
             Rendered::Rows(rows) => rows.clone(),
-            Rendered::Index(_) => unreachable!("only joins read an index"),
+            _ => unreachable!("a node is rendered before its readers"),
         }
     }
 
-    fn index(&self, id: NodeId) -> Index<'scope, T, R> {
+    fn arrangement(&self, id: NodeId) -> Arrangement<'scope, T, R> {
         match &self.rendered[id.index()] {
             Rendered::Index(index) => index.clone(),
-            Rendered::Rows(_) => unreachable!("joins read only indexes"),
+            _ => unreachable!("an index is rendered before its joins"),
         }
     }
 
-    fn node(&mut self, id: NodeId, node: &Node) -> Rendered<'scope, T, R> {
-        let Job { plan, constants, key, settings } = self.job;
-        let arity = node.arity;
+    fn keyed(&self, index: NodeId) -> Collection<'scope, T, (R, R)> {
+        let index = self.job.plan.index(index);
+        keyed(self.rows(index.input), index)
+    }
+
+    fn node(&mut self, id: NodeId, node: &Node, strategy: Strategy) -> Rendered<'scope, T, R> {
+        let Job { constants, key, settings, table, .. } = self.job;
+        let is_differential = strategy == Strategy::Differential;
         Rendered::Rows(match &node.operator {
-            Operator::Edges { .. } | Operator::Named => unreachable!("the feed makes the inputs"),
-            Operator::Facts(rows) => self.facts(rows, constants),
+            Operator::Edges { .. } | Operator::Input(_) => {
+                unreachable!("the feed makes the inputs")
+            }
+            Operator::Facts(rows) => self.facts(rows),
             Operator::Map { input, shape } => {
                 let shaper = constants.shaper(shape);
                 self.rows(*input).flat_map(move |row| shaper.apply(row.cells()))
             }
-            Operator::Index { input, key, rest } => {
-                let (key, rest) = (key.clone(), rest.clone());
-                let keyed = self.rows(*input).map(move |row| (row.pick(&key), row.pick(&rest)));
-                return Rendered::Index(keyed.arrange_by_key());
-            }
+            Operator::Index(_) => return Rendered::Index(self.keyed(id).arrange_by_key()),
             Operator::Join { left, right, shape } => {
-                let (shaper, mut joined) =
-                    (constants.shaper(shape), Joined::of(plan, *left, *right));
-                self.join(*left, *right, move |key, left, right| {
-                    shaper.apply(joined.row([key, left, right]))
-                })
+                self.join(node, [*left, *right], shape, strategy)
             }
             Operator::Antijoin { left, right } => {
-                let mut joined = Joined::of(plan, *left, *right);
-                let matched = self.join(*left, *right, move |key, left, right| {
-                    Some(R::of(joined.row([key, left, right])))
-                });
-                let Operator::Index { input, key, rest } = &plan.node(*left).operator else {
-                    unreachable!("joins read only indexes")
-                };
-                let columns = [key.as_slice(), rest].concat();
-                self.rows(*input).map(move |row| row.pick(&columns)).concat(matched.negate())
+                self.antijoin(node, [*left, *right], is_differential)
             }
             Operator::Union(inputs) => {
                 concatenate(self.scope, inputs.iter().map(|input| self.rows(*input)))
             }
-            Operator::Distinct(input) => aggregates::distinct(self.rows(*input)),
+            Operator::Distinct(input) if is_differential => aggregates::distinct(self.rows(*input)),
+            Operator::Distinct(input) => once::distinct(self.rows(*input), node.arity),
             Operator::Identify { input, .. } => identify(
                 self.rows(*input).map(|row| (row.clone(), row)),
-                arity - 1,
+                node.arity - 1,
                 self.ids.clone(),
             ),
             Operator::Signature(input) => {
                 identify(aggregates::signatures(self.rows(*input), *key), 1, self.ids.clone())
             }
+            Operator::Classes { seeds, edges } if is_differential => {
+                let rows = self.rows(*seeds).concat(self.rows(*edges));
+                classes::outside_loops(rows, Coverage::Reachable, *key, settings.is_live())
+            }
+            Operator::Classes { seeds, .. } => classes::outside_loops(
+                self.rows(*seeds),
+                Coverage::InTable(table.clone()),
+                *key,
+                false,
+            ),
             Operator::Bisimulation(input) if node.depth == 0 => {
-                classes::outside_loops(self.rows(*input), *key, settings.live)
+                classes::outside_loops(self.rows(*input), Coverage::All, *key, settings.is_live())
             }
             Operator::Bisimulation(input) => {
                 classes::inside_loop(self.rows(*input), *key, node.depth + 1)
@@ -132,50 +140,64 @@ impl<'scope, T: Clock, R: Row> Renderer<'scope, '_, T, R> {
         })
     }
 
-    fn facts(
-        &self,
-        rows: &[Vec<crate::rules::Constant>],
-        constants: &Constants,
-    ) -> Collection<'scope, T, R> {
+    fn facts(&self, rows: &[Vec<Constant>]) -> Collection<'scope, T, R> {
         let share = Share { worker: self.scope.index(), workers: self.scope.peers() };
-        let update = |row: &Vec<_>| {
-            (R::build(row.len(), |column| constants.value(&row[column])), T::minimum(), 1)
-        };
-        let updates: Vec<_> = share.of(rows).iter().map(update).collect();
+        let row =
+            |row: &Vec<_>| R::build(row.len(), |column| self.job.constants.value(&row[column]));
+        let updates: Vec<_> =
+            share.of(rows).iter().map(|cells| (row(cells), T::minimum(), 1)).collect();
         Collection::new(updates.to_stream(self.scope))
+    }
+
+    fn combiner(&self, [left, right]: [NodeId; 2], shape: &Shape) -> Combiner {
+        let Job { plan, constants, .. } = self.job;
+        Combiner::new(plan.index(left), plan.index(right), constants.shaper(shape))
     }
 
     fn join(
         &self,
-        left: NodeId,
-        right: NodeId,
-        combine: impl FnMut(&R, &R, &R) -> Option<R> + 'static,
+        node: &Node,
+        [left, right]: [NodeId; 2],
+        shape: &Shape,
+        strategy: Strategy,
     ) -> Collection<'scope, T, R> {
-        self.index(left).join_core(self.index(right), combine)
-    }
-}
-
-/// Lays the key and the two rests of a match side by side.
-struct Joined {
-    arities: [usize; 3],
-    cells: Vec<Value>,
-}
-
-impl Joined {
-    fn of(plan: &Plan, left: NodeId, right: NodeId) -> Self {
-        let [(key, left), (_, right)] = [left, right].map(|id| match &plan.node(id).operator {
-            Operator::Index { key, rest, .. } => (key.len(), rest.len()),
-            _ => unreachable!("joins read only indexes"),
-        });
-        Self { arities: [key, left, right], cells: vec![Value::NONE; key + left + right] }
-    }
-
-    #[inline]
-    fn row<R: Row>(&mut self, pieces: [&R; 3]) -> &[Value] {
-        let mut cells = self.cells.iter_mut();
-        for (piece, arity) in pieces.into_iter().zip(self.arities) {
-            piece.cells()[..arity].iter().zip(&mut cells).for_each(|(value, cell)| *cell = *value);
+        let Job { plan, constants, table, .. } = self.job;
+        let combiner = self.combiner([left, right], shape);
+        let other_then = |side| if side == Side::Right { [left, right] } else { [right, left] };
+        match strategy {
+            Strategy::Once(side) => {
+                let [streamed, fixed] = other_then(side).map(|index| self.keyed(index));
+                combiner.once(streamed, fixed, side, node.depth == 0)
+            }
+            Strategy::InTable(side) => {
+                let [ours, edges] = other_then(side).map(|index| plan.index(index).clone());
+                let label = match &plan.node(edges.input).operator {
+                    Operator::Edges { label: Some(label), .. } => Some(constants.value(label)),
+                    _ => None,
+                };
+                combiner.in_table(
+                    self.rows(ours.input),
+                    ours,
+                    Lookup { table: table.clone(), label, index: edges, side },
+                )
+            }
+            _ => combiner.differential(self.arrangement(left), self.arrangement(right)),
         }
-        &self.cells
+    }
+
+    fn antijoin(
+        &self,
+        node: &Node,
+        [left, right]: [NodeId; 2],
+        is_differential: bool,
+    ) -> Collection<'scope, T, R> {
+        let combiner = self.combiner([left, right], &Shape::columns(0..node.arity));
+        if !is_differential {
+            return antijoin_once(self.keyed(left), self.keyed(right), combiner);
+        }
+        let matched = combiner.differential(self.arrangement(left), self.arrangement(right));
+        let index = self.job.plan.index(left);
+        let columns = [index.key.as_slice(), &index.rest].concat();
+        self.rows(index.input).map(move |row| row.pick(&columns)).concat(matched.negate())
     }
 }

@@ -4,27 +4,57 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use differential_dataflow::Hashable;
+use differential_dataflow::consolidation::consolidate;
+use timely::container::CapacityContainerBuilder;
+use timely::dataflow::ProbeHandle;
 use timely::dataflow::channels::pact::Exchange;
 use timely::dataflow::operators::{Operator, Probe};
-use timely::dataflow::{ProbeHandle, Stream};
 
 use super::clock::Clock;
 use super::row::Row;
 use super::{Collection, Diff};
+use crate::model::Value;
 
-pub(super) type Collected<R> = Rc<RefCell<Vec<(R, Diff)>>>;
+/// The net change of one output in one epoch.
+#[derive(Default)]
+pub(crate) struct Rows {
+    arity: usize,
+    cells: Vec<Value>,
+    is_added: Vec<bool>,
+}
 
-/// Gathers the updates of `rows`. Those of one row meet at one worker, where they can cancel.
-pub(super) fn collect<T: Clock, R: Row>(
-    rows: Collection<'_, T, R>,
-    collected: Collected<R>,
-    probe: &ProbeHandle<T>,
-) {
-    let by_row = Exchange::new(|(row, _, _): &(R, T, Diff)| row.hashed());
-    let progress: Stream<'_, T, Vec<()>> =
-        rows.inner.unary::<timely::container::CapacityContainerBuilder<_>, _, _, _>(
+impl Rows {
+    /// Each row, and whether it was added or removed.
+    pub(crate) fn iter(&self) -> impl Iterator<Item = (&[Value], bool)> {
+        let row = |index: usize| &self.cells[index * self.arity..][..self.arity];
+        self.is_added.iter().enumerate().map(move |(index, is_added)| (row(index), *is_added))
+    }
+
+    pub(super) fn append(&mut self, mut other: Self) {
+        self.cells.append(&mut other.cells);
+        self.is_added.append(&mut other.is_added);
+    }
+}
+
+/// One worker's share of an output.
+pub(super) struct Sink<R> {
+    arity: usize,
+    updates: Rc<RefCell<Vec<(R, Diff)>>>,
+}
+
+impl<R: Row> Sink<R> {
+    /// The updates of one row meet at one worker, where they can cancel.
+    pub(super) fn new<T: Clock>(
+        rows: Collection<'_, T, R>,
+        arity: usize,
+        probe: &ProbeHandle<T>,
+    ) -> Self {
+        let sink = Self { arity, updates: Rc::default() };
+        let collected = sink.updates.clone();
+        let by_row = Exchange::new(|(row, _, _): &(R, T, Diff)| row.hashed());
+        let nothing = rows.inner.unary::<CapacityContainerBuilder<Vec<()>>, _, _, _>(
             by_row,
-            "Collect",
+            "Sink",
             |_, _| {
                 move |input, _| {
                     input.for_each(|_, updates| {
@@ -35,5 +65,19 @@ pub(super) fn collect<T: Clock, R: Row>(
                 }
             },
         );
-    progress.probe_with(probe);
+        nothing.probe_with(probe);
+        sink
+    }
+
+    pub(super) fn take(&self) -> Rows {
+        let mut updates = self.updates.take();
+        consolidate(&mut updates);
+        let cells =
+            updates.iter().flat_map(|(row, _)| &row.cells()[..self.arity]).copied().collect();
+        Rows {
+            arity: self.arity,
+            cells,
+            is_added: updates.iter().map(|(_, diff)| *diff > 0).collect(),
+        }
+    }
 }

@@ -8,13 +8,13 @@ pub(crate) use partition::{LiveClasses, LiveSummary, Reclassified};
 
 use crate::check::tree::Query;
 use crate::data::Change;
-pub(crate) use crate::dataflow::Settings;
+pub(crate) use crate::dataflow::{Cost, Origin, Settings};
 use crate::dataflow::{Dataflow, Rows};
 use crate::lower::{self, Answer};
 pub(crate) use crate::lower::{Reach, TooLarge as CompileError};
 use crate::model::{Edge, Labels, SetId, SetName};
-use crate::optimise::optimise;
-use crate::plan::Plan;
+use crate::optimise::{Sets, optimise};
+pub(crate) use crate::plan::Purpose;
 use crate::rules;
 
 /// How many terms and formulas a query may have once its calls are expanded.
@@ -37,7 +37,7 @@ pub(crate) fn compile(queries: &[Query], options: CompileOptions) -> Result<Prog
     let CompileOptions { optimise: fuse, reach, max_size } = options;
     let (mut rules, answers) = lower::lower(queries, lower::Options { fuse, reach, max_size })?;
     if options.optimise {
-        optimise(&mut rules);
+        optimise(&mut rules, Sets::FromNames);
     }
     Ok(Program { rules, answers })
 }
@@ -80,9 +80,14 @@ impl Engine {
         labels: &Labels,
         settings: Settings,
     ) -> Self {
-        let dataflow = Dataflow::start(Arc::new(Plan::of(&program.rules)), roots, labels, settings);
+        let dataflow = Dataflow::start(&program.rules, roots, labels, settings);
         let answers = program.answers.iter().map(|answer| (*answer, false, SetId::EMPTY)).collect();
         Self { dataflow, answers }
+    }
+
+    /// Where time and rows have gone, if the settings ask for that.
+    pub(crate) fn profile(&self) -> Vec<(Origin, Cost)> {
+        self.dataflow.profile()
     }
 
     /// Runs one epoch. The first brings all the data, and is the only one unless the engine is live.

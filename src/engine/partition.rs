@@ -7,7 +7,7 @@ use crate::bisim::Summary;
 use crate::data::Change;
 use crate::dataflow::{Dataflow, Rows};
 use crate::model::{Labels, SetId, Value};
-use crate::plan::Plan;
+use crate::plan::Purpose;
 use crate::rules::{Definition, Literal, Operand, Program, RelationId, Rule, Var};
 
 /// Follows the class of each set.
@@ -73,8 +73,8 @@ impl LiveSummary {
 }
 
 fn start(program: &Program, workers: usize) -> Dataflow {
-    let settings = Settings { workers, live: true };
-    Dataflow::start(Arc::new(Plan::of(program)), &[], &Labels::default(), settings)
+    let settings = Settings { workers, purpose: Purpose::Live, profile: false };
+    Dataflow::start(program, &[], &Labels::default(), settings)
 }
 
 fn variables<const N: usize>() -> [Operand; N] {

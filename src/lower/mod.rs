@@ -36,9 +36,8 @@ use sites::Sites;
 /// Calls are expanded in place, so a short query can be exponentially large.
 #[derive(Debug, thiserror::Error)]
 #[error(
-    "{}:{}:{}: with its calls expanded, this query has more than {limit} parts; \
-     --max-query-size raises the limit",
-    place.source, place.line, place.column
+    "{place}: with its calls expanded, this query has more than {limit} parts; \
+     --max-query-size raises the limit"
 )]
 pub(crate) struct TooLarge {
     place: Place,

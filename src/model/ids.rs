@@ -14,6 +14,7 @@ pub(crate) struct Label(u32);
 impl Label {
     /// Bounds both the number of interned labels and the numerals.
     pub(crate) const LIMIT: u32 = NUMERAL;
+
     /// The first in the order of ids, for the start of a range.
     pub(crate) const LEAST: Self = Self(0);
 
@@ -44,6 +45,9 @@ pub(crate) struct SetId(u32);
 impl SetId {
     /// Bounds the number of stored sets, and of built ones.
     pub(crate) const LIMIT: u32 = PAYLOAD;
+
+    /// Sorts before every other id.
+    pub(crate) const LEAST: Self = Self(ATOM);
 
     /// Every anonymous `{}`. It takes stored slot 0.
     pub(crate) const EMPTY: Self = Self(STORED);

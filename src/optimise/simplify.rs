@@ -3,12 +3,21 @@
 use foldhash::HashSet;
 
 use crate::rules::{
-    Access, Body, Literal, Operand, Program, Rule, Var, Vars, any_of, is_false, negation, same,
-    shared_vars,
+    Access, Body, Definition, Literal, Operand, Program, Rule, Var, Vars, any_of, is_false,
+    negation, same, shared_vars, vars_of,
 };
 
+pub(super) fn program(program: &mut Program) {
+    for id in program.live() {
+        if let Definition::Rules(rules) = &program[id].definition {
+            let rules = rules.iter().filter_map(|own| rule(program, own.clone()));
+            *program.definition_mut(id) = Definition::Rules(rules.collect());
+        }
+    }
+}
+
 /// The simplest form of `rule`, unless it can never hold.
-pub(super) fn rule(program: &Program, mut rule: Rule) -> Option<Rule> {
+fn rule(program: &Program, mut rule: Rule) -> Option<Rule> {
     let mut simplifier = Simplifier { program, functions: Vec::new() };
     rule.body = simplifier.body(rule.body, &Vars::new(), &mut rule.head);
     (!is_false(&rule.body)).then(|| rule.canonical())
@@ -47,14 +56,39 @@ impl Simplifier<'_> {
     }
 
     fn nested(&mut self, literal: Literal, shared: &Vars) -> Body {
+        // The values of enclosing functions may come to be used inside.
+        let shared = &(shared | &vars_of(&self.functions));
         match literal {
             Literal::Not(body) => negation(self.body(body, shared, &mut [])),
-            Literal::Or(bodies) => {
-                any_of(bodies.into_iter().map(|body| self.body(body, shared, &mut [])))
+            Literal::Or(ref bodies) => {
+                // A disjunction that yields a set cannot wait for a function of that set.
+                let yielded = self.yielded_by(&literal);
+                let is_usable = |function: &&Literal| {
+                    self.program
+                        .source_of(function)
+                        .and_then(Operand::var)
+                        .is_none_or(|source| !yielded.contains(&source))
+                };
+                let functions = self.functions.iter().filter(is_usable).cloned().collect();
+                let mut inner = Self { program: self.program, functions };
+                any_of(bodies.iter().map(|body| inner.body(body.clone(), shared, &mut [])))
             }
             Literal::Same(left, right) => same(left, right),
             other => vec![other],
         }
+    }
+
+    fn yielded_by(&self, literal: &Literal) -> Vars {
+        let mut yielded = Vars::new();
+        literal.visit(&mut |inner| match inner {
+            Literal::Atom(_, operands) => {
+                let skipped = usize::from(self.program.source_of(inner).is_some());
+                yielded.extend(operands[skipped..].iter().filter_map(Operand::var));
+            }
+            Literal::Same(..) => yielded.extend(inner.vars()),
+            _ => {}
+        });
+        yielded
     }
 
     /// A function that is applied to the same argument again gives the same value.

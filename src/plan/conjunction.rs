@@ -182,12 +182,13 @@ impl<'a> Conjunction<'a> {
         let is_unit = part.node == planner.graph.unit();
         match goal.literal {
             Literal::Atom(relation, operands) => {
+                planner.note_read(*relation, operands.first(), part);
                 let rows = planner.scan(*relation, operands);
                 planner.graph.join(part, &rows)
             }
             Literal::Not(body) => {
                 let seed = planner.graph.project(part, &goal.vars);
-                let is_lookup = matches!(body.as_slice(), [atom @ Literal::Atom(..)] if atom.vars() == goal.vars);
+                let is_lookup = matches!(body.as_slice(), [atom @ Literal::Atom(..)] if atom.vars() == goal.vars && planner.program.source_of(atom).is_none());
                 let seed = Some(&seed).filter(|_| !is_unit && !is_lookup);
                 let unwanted = self.inner(planner, goal, body, seed, &goal.vars);
                 planner.graph.antijoin(part, &unwanted)

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 
 use super::graph::Graph;
-use super::{NodeId, Operator, Plan};
+use super::{Need, NodeId, Operator, Plan};
 use crate::rules::{LoopId, Loops};
 
 type Feedback = HashMap<NodeId, NodeId>;
@@ -12,12 +12,14 @@ pub(super) fn finish(
     mut graph: Graph,
     feedback: Feedback,
     outputs: Vec<NodeId>,
+    needs: Vec<(Need, NodeId)>,
     built: u32,
 ) -> Plan {
-    let readers = count_readers(&graph, &feedback, &outputs);
+    let sinks: Vec<_> = outputs.iter().chain(needs.iter().map(|(_, node)| node)).copied().collect();
+    let readers = count_readers(&graph, &feedback, &sinks);
     fuse_maps(&mut graph, &readers);
     set_depths(&mut graph);
-    let readers = count_readers(&graph, &feedback, &outputs);
+    let readers = count_readers(&graph, &feedback, &sinks);
 
     let mut renumbered = HashMap::default();
     let mut nodes = Vec::new();
@@ -30,7 +32,14 @@ pub(super) fn finish(
     }
     let kept = |(previous, next)| Some((*renumbered.get(&previous)?, renumbered[&next]));
     let feedback = feedback.into_iter().filter_map(kept).collect();
-    Plan { nodes, feedback, outputs: outputs.iter().map(|id| renumbered[id]).collect(), built }
+    let needs = needs.into_iter().map(|(need, node)| (need, renumbered[&node])).collect();
+    Plan {
+        nodes,
+        feedback,
+        needs,
+        outputs: outputs.iter().map(|id| renumbered[id]).collect(),
+        built,
+    }
 }
 
 fn count_readers(graph: &Graph, feedback: &Feedback, outputs: &[NodeId]) -> Vec<u32> {

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::{Node, NodeId, Operator, Shape};
+use super::{Index, Node, NodeId, Operator, Shape};
 use crate::check::tree::Place;
 use crate::rules::Loops;
 
@@ -13,6 +13,8 @@ pub(super) struct Graph {
     pub(super) loops: Vec<Loops>,
     by_operator: HashMap<(Operator, usize), NodeId>,
     pub(super) place: Option<Place>,
+    /// How many dropped variables the input of a join may have repeats from.
+    pub(super) max_hidden: u32,
 }
 
 impl Graph {
@@ -80,7 +82,7 @@ impl Graph {
             key.iter_mut().chain(&mut rest).for_each(|column| *column = columns[*column]);
         }
         let arity = key.len() + rest.len();
-        self.add(Operator::Index { input, key, rest }, arity)
+        self.add(Operator::Index(Index { input, key, rest }), arity)
     }
 
     pub(super) fn distinct(&mut self, input: NodeId) -> NodeId {

@@ -14,7 +14,7 @@ mod shape;
 use foldhash::HashMap;
 
 use crate::check::tree::Place;
-use crate::rules::{Constant, LoopId, Program, RelationId};
+use crate::rules::{Constant, Input, LoopId, Program, RelationId};
 pub(crate) use shape::{Cell, Predicate, Shape};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -33,18 +33,13 @@ pub(crate) enum Operator {
         set: Option<Constant>,
         label: Option<Constant>,
     },
-    Named,
+    Input(Input),
     Facts(Vec<Vec<Constant>>),
     Map {
         input: NodeId,
         shape: Shape,
     },
-    /// The columns `key` and `rest` of `input`, to be looked up by the former.
-    Index {
-        input: NodeId,
-        key: Vec<usize>,
-        rest: Vec<usize>,
-    },
+    Index(Index),
     /// Of two indexes. `shape` sees the key, the rest of the left row, and the rest of the right.
     Join {
         left: NodeId,
@@ -64,6 +59,11 @@ pub(crate) enum Operator {
     },
     Signature(NodeId),
     Bisimulation(NodeId),
+    /// The bisimulation of those stored `edges` that are reachable from `seeds`.
+    Classes {
+        seeds: NodeId,
+        edges: NodeId,
+    },
     Count {
         input: NodeId,
         group: usize,
@@ -78,14 +78,44 @@ pub(crate) enum Operator {
     },
 }
 
+/// The columns `key` and `rest` of `input`, to be looked up by the former.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Index {
+    pub(crate) input: NodeId,
+    pub(crate) key: Vec<usize>,
+    pub(crate) rest: Vec<usize>,
+}
+
+/// How a plan will be run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Purpose {
+    /// For one epoch.
+    Once,
+    Live,
+    /// Live, over data of which some files are unread. The plan reports what it misses.
+    Lazy,
+}
+
+/// What a lazy plan does with a set that the loaded files may not settle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Need {
+    /// It reads the elements of a set that is unread.
+    Elements,
+    /// It compares the set, read or not, with others that have this need.
+    Class,
+}
+
 impl Operator {
     fn inputs_mut(&mut self) -> Vec<&mut NodeId> {
         match self {
-            Self::Edges { .. } | Self::Named | Self::Facts(_) | Self::Previous { .. } => Vec::new(),
+            Self::Edges { .. } | Self::Input(_) | Self::Facts(_) | Self::Previous { .. } => {
+                Vec::new()
+            }
             Self::Join { left, right, .. } | Self::Antijoin { left, right } => vec![left, right],
+            Self::Classes { seeds, edges } => vec![seeds, edges],
             Self::Union(inputs) => inputs.iter_mut().collect(),
             Self::Map { input, .. }
-            | Self::Index { input, .. }
+            | Self::Index(Index { input, .. })
             | Self::Distinct(input)
             | Self::Identify { input, .. }
             | Self::Signature(input)
@@ -120,13 +150,27 @@ pub(crate) struct Plan {
     pub(crate) feedback: HashMap<NodeId, NodeId>,
     /// One for each output of the program, without repeats.
     pub(crate) outputs: Vec<NodeId>,
+    /// Nodes of sets, perhaps inside loops and with repeats. Empty unless the plan is lazy.
+    pub(crate) needs: Vec<(Need, NodeId)>,
     /// How many built sets have their ids from the program.
     pub(crate) built: u32,
 }
 
 impl Plan {
-    pub(crate) fn of(program: &Program) -> Self {
-        relations::Planner::new(program).plan()
+    pub(crate) fn of(program: &Program, purpose: Purpose) -> Self {
+        relations::Planner::new(program, purpose).plan()
+    }
+
+    /// The outputs, then the needs.
+    pub(crate) fn sinks(&self) -> impl Iterator<Item = NodeId> {
+        self.outputs.iter().chain(self.needs.iter().map(|(_, node)| node)).copied()
+    }
+
+    pub(crate) fn index(&self, id: NodeId) -> &Index {
+        match &self.node(id).operator {
+            Operator::Index(index) => index,
+            _ => unreachable!("joins read only indexes"),
+        }
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = (NodeId, &Node)> {
@@ -140,7 +184,7 @@ impl Plan {
     /// The most columns that a row, a key or the rest of an indexed row has.
     pub(crate) fn width(&self) -> usize {
         let width = |node: &Node| match &node.operator {
-            Operator::Index { key, rest, .. } => key.len().max(rest.len()),
+            Operator::Index(Index { key, rest, .. }) => key.len().max(rest.len()),
             _ => node.arity,
         };
         self.nodes.iter().map(width).max().unwrap_or(0)

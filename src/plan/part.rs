@@ -5,9 +5,6 @@ use super::shape::column_of;
 use super::{Cell, NodeId, Operator, Predicate, Shape};
 use crate::rules::{Literal, Operand, Var, Vars};
 
-/// Indexes fold repeats into counts, so a join can bear a few. More could overflow a count.
-const MAX_HIDDEN: u32 = 1;
-
 /// A node whose columns are variables.
 #[derive(Clone, Debug)]
 pub(super) struct Part {
@@ -124,9 +121,8 @@ impl Graph {
         {
             return if left.node == unit { right.clone() } else { left.clone() };
         }
-        let [left, right] = [left, right].map(|part| match part.hidden {
-            0..=MAX_HIDDEN => part.clone(),
-            _ => self.without_repeats(part),
+        let [left, right] = [left, right].map(|part| {
+            if part.hidden <= self.max_hidden { part.clone() } else { self.without_repeats(part) }
         });
         let key: Vec<Var> = right.vars.iter().copied().filter(|var| left.has(*var)).collect();
         let (left_index, left_rest) = self.indexed(&left, &key);

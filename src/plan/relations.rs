@@ -1,24 +1,33 @@
 //! The operators of each relation.
 
+use std::collections::BTreeSet;
+
 use foldhash::HashMap;
 
 use super::conjunction::Conjunction;
 use super::finish::finish;
 use super::graph::Graph;
 use super::part::Part;
-use super::{NodeId, Operator, Plan};
-use crate::rules::{Access, Constant, Definition, Operand, Program, RelationId, Rule};
+use super::{Need, NodeId, Operator, Plan, Purpose};
+use crate::rules::{
+    Access, Compared, Constant, Definition, Input, Operand, Program, RelationId, Rule, Var,
+};
 
 pub(super) struct Planner<'a> {
     pub(super) program: &'a Program,
     pub(super) graph: Graph,
     /// Each is free of repeats.
     relations: HashMap<RelationId, NodeId>,
+    purpose: Purpose,
+    needs: BTreeSet<(Need, NodeId)>,
 }
 
 impl<'a> Planner<'a> {
-    pub(super) fn new(program: &'a Program) -> Self {
-        Self { program, graph: Graph::default(), relations: HashMap::default() }
+    pub(super) fn new(program: &'a Program, purpose: Purpose) -> Self {
+        let mut graph = Graph::default();
+        // A live index folds repeats into counts, which a few cannot overflow.
+        graph.max_hidden = u32::from(purpose != Purpose::Once);
+        Self { program, graph, relations: HashMap::default(), purpose, needs: BTreeSet::new() }
     }
 
     pub(super) fn plan(mut self) -> Plan {
@@ -33,20 +42,44 @@ impl<'a> Planner<'a> {
             }
         }
         let outputs = self.program.outputs.iter().map(|id| self.relation(*id)).collect();
-        finish(self.graph, feedback, outputs, self.program.built)
+        finish(self.graph, feedback, outputs, self.needs.into_iter().collect(), self.program.built)
     }
 
     pub(super) fn unit(&mut self) -> Part {
         Part::new(self.graph.unit(), Vec::new())
     }
 
+    /// Records, for a lazy plan, that an atom is about to be read for the rows of `part`.
+    pub(super) fn note_read(
+        &mut self,
+        relation: RelationId,
+        source: Option<&Operand>,
+        part: &Part,
+    ) {
+        let need = match relation {
+            RelationId::EDGE => Need::Elements,
+            RelationId::CLASS => Need::Class,
+            _ => return,
+        };
+        let Some(source) = source.filter(|_| self.purpose == Purpose::Lazy) else { return };
+        let unread = self.graph.add(Operator::Input(Input::Unread), 1);
+        let need = match (source.var(), need) {
+            // Read from every set, it may miss any.
+            (Some(var), _) if !part.has(var) => (Need::Elements, unread),
+            (Some(var), Need::Elements) => {
+                let missed = self.graph.join(part, &Part::new(unread, vec![var]));
+                (need, self.graph.cells(&missed, &[var.into()]))
+            }
+            (None, Need::Elements) => return,
+            (_, Need::Class) => (need, self.graph.cells(part, std::slice::from_ref(source))),
+        };
+        self.needs.insert(need);
+    }
+
     /// The rows of an atom.
     pub(super) fn scan(&mut self, relation: RelationId, operands: &[Operand]) -> Part {
         if relation == RelationId::EDGE {
-            let fixed = |column: usize| match &operands[column] {
-                Operand::Constant(constant) => Some(constant.clone()),
-                Operand::Var(_) => None,
-            };
+            let fixed = |column: usize| operands[column].constant().cloned();
             let mut open: Vec<_> =
                 operands[..2].iter().filter(|operand| operand.var().is_some()).cloned().collect();
             open.push(operands[2].clone());
@@ -77,8 +110,8 @@ impl<'a> Planner<'a> {
         let relation = &self.program[id];
         let operator = match &relation.definition {
             Definition::Edge => Operator::Edges { set: None, label: None },
-            Definition::Named => Operator::Named,
-            Definition::Class => Operator::Bisimulation(self.stored_graph()),
+            Definition::Input(input) => Operator::Input(*input),
+            Definition::Class(compared) => self.classes(compared.as_ref()),
             Definition::Facts(rows) => Operator::Facts(rows.clone()),
             Definition::Rules(rules) => return self.rules(rules, relation.arity),
             Definition::Identify { rows, site } => {
@@ -103,14 +136,31 @@ impl<'a> Planner<'a> {
         self.graph.add(operator, relation.arity)
     }
 
-    /// All stored edges, and the sets that a query can reach without one.
-    fn stored_graph(&mut self) -> NodeId {
-        let roots =
-            (0..self.program.names.len() as u32).map(Constant::Name).chain([Constant::Empty]);
-        let roots = roots.map(|set| vec![set, Constant::Nothing, Constant::Nothing]).collect();
-        let inputs =
-            vec![self.graph.add(Operator::Facts(roots), 3), self.relation(RelationId::EDGE)];
-        self.graph.union(inputs, 3)
+    fn classes(&mut self, compared: Option<&Compared>) -> Operator {
+        let names = (0..self.program.names.len() as u32).map(Constant::Name).collect();
+        let sets = compared.map_or(names, |compared| compared.sets.clone());
+        let exists = |set| vec![set, Constant::Nothing, Constant::Nothing];
+        let mut seeds = vec![self.graph.add(
+            Operator::Facts(sets.into_iter().chain([Constant::Empty]).map(exists).collect()),
+            3,
+        )];
+        let edges = self.relation(RelationId::EDGE);
+        let Some(compared) = compared else {
+            seeds.push(edges);
+            return Operator::Bisimulation(self.graph.union(seeds, 3));
+        };
+        let member = Var(2);
+        for (set, label) in &compared.members {
+            let or_any = |fixed: &Option<Constant>, var| {
+                fixed.clone().map_or(Var(var).into(), Operand::Constant)
+            };
+            let edges =
+                self.scan(RelationId::EDGE, &[or_any(set, 0), or_any(label, 1), member.into()]);
+            seeds.push(
+                self.graph.cells(&edges, &[member.into(), Operand::NOTHING, Operand::NOTHING]),
+            );
+        }
+        Operator::Classes { seeds: self.graph.union(seeds, 3), edges }
     }
 
     fn rules(&mut self, rules: &'a [Rule], arity: usize) -> NodeId {

@@ -77,7 +77,7 @@ impl<C> Shape<C> {
 }
 
 impl Shape {
-    pub(super) fn columns(columns: impl IntoIterator<Item = usize>) -> Self {
+    pub(crate) fn columns(columns: impl IntoIterator<Item = usize>) -> Self {
         Self::cells(columns.into_iter().map(Cell::Column))
     }
 

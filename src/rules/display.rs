@@ -17,7 +17,7 @@ impl fmt::Display for Program {
         for id in live {
             let text = printer.relation(id)?;
             if let Some(at) = self[id].place.as_ref().filter(|_| !text.is_empty()) {
-                let here = format!("{}:{}:{}", at.source, at.line, at.column);
+                let here = at.to_string();
                 if here != place {
                     writeln!(out, "{}// {here}", if place.is_empty() { "" } else { "\n" })?;
                     place = here;
@@ -72,10 +72,22 @@ impl Printer<'_> {
         };
         match &self.program[id].definition {
             Definition::Edge
-            | Definition::Named
+            | Definition::Input(_)
             | Definition::Previous { .. }
             | Definition::Limit { .. } => {}
-            Definition::Class => writeln!(text, "{name} := bisimulation of edge.")?,
+            Definition::Class(None) => writeln!(text, "{name} := bisimulation of edge.")?,
+            Definition::Class(Some(compared)) => {
+                let or_any = |fixed: &Option<Constant>| {
+                    fixed.as_ref().map_or("_".to_owned(), |fixed| self.constant(fixed))
+                };
+                let members = compared
+                    .members
+                    .iter()
+                    .map(|(set, label)| format!("edge({}, {}, *)", or_any(set), or_any(label)));
+                let seeds: Vec<_> =
+                    compared.sets.iter().map(|set| self.constant(set)).chain(members).collect();
+                writeln!(text, "{name} := bisimulation of edge, from {}.", seeds.join(", "))?;
+            }
             Definition::Identify { rows, .. } => operator("a new set for each row of", rows)?,
             Definition::Signature(rows) => operator("signatures of", rows)?,
             Definition::Bisimulation(rows) => operator("bisimulation of", rows)?,

@@ -38,6 +38,13 @@ impl Operand {
         Self::Constant(Constant::Label(text.into()))
     }
 
+    pub(crate) fn constant(&self) -> Option<&Constant> {
+        match self {
+            Self::Var(_) => None,
+            Self::Constant(constant) => Some(constant),
+        }
+    }
+
     pub(crate) fn var(&self) -> Option<Var> {
         match self {
             Self::Var(var) => Some(*var),

@@ -13,4 +13,4 @@ pub(crate) use literal::{
     Body, Constant, Literal, Operand, Rule, Test, Var, Vars, any_of, is_false, negation,
     relations_of, same, shared_vars, size_of, vars_of,
 };
-pub(crate) use program::{Access, Definition, LoopId, Loops, Program, RelationId};
+pub(crate) use program::{Access, Compared, Definition, Input, LoopId, Loops, Program, RelationId};

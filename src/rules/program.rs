@@ -31,11 +31,37 @@ pub(crate) struct LoopId(u32);
 
 pub(crate) type Loops = BTreeSet<LoopId>;
 
+/// What a dataflow is told besides the edges.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Input {
+    /// `(Set)`: the stored sets that have a name.
+    Named,
+    /// `(Set, Label)`: each named set with its simple name.
+    SimpleName,
+    /// `(Set)`: the sets that a link names in a file that has not been read.
+    Unread,
+}
+
+impl Input {
+    pub(crate) fn arity(self) -> usize {
+        if self == Self::SimpleName { 2 } else { 1 }
+    }
+}
+
+/// Stored sets that may be compared.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Compared {
+    pub(crate) sets: BTreeSet<Constant>,
+    /// The members of the edges with such a set and such a label.
+    pub(crate) members: BTreeSet<(Option<Constant>, Option<Constant>)>,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Definition {
     Edge,
-    Named,
-    Class,
+    Input(Input),
+    /// Of the given sets and all that they reach, or of every set.
+    Class(Option<Compared>),
     Facts(Vec<Vec<Constant>>),
     Rules(Vec<Rule>),
     /// Each row of `rows` with the id of a new set after it. Sites never share ids.
@@ -68,9 +94,11 @@ impl Definition {
     /// The relations that it reads, leaving out the back edge of a loop.
     pub(crate) fn reads(&self) -> Vec<RelationId> {
         match self {
-            Self::Edge | Self::Named | Self::Class | Self::Facts(_) | Self::Previous { .. } => {
-                Vec::new()
-            }
+            Self::Edge
+            | Self::Input(_)
+            | Self::Class(_)
+            | Self::Facts(_)
+            | Self::Previous { .. } => Vec::new(),
             Self::Rules(rules) => relations_of(rules.iter().flat_map(|rule| &rule.body)),
             Self::Identify { rows, .. }
             | Self::Count { rows, .. }
@@ -138,13 +166,9 @@ impl Program {
             place: None,
         };
         program.add("edge", 3, Definition::Edge);
-        program.add("named", 1, Definition::Named);
-        program.add("class", 2, Definition::Class);
+        program.add("named", 1, Definition::Input(Input::Named));
+        program.add("class", 2, Definition::Class(None));
         program
-    }
-
-    pub(crate) fn len(&self) -> usize {
-        self.relations.len()
     }
 
     /// Adds a relation, unless there is one with the same definition.
@@ -183,7 +207,7 @@ impl Program {
         }
         let access = match definition {
             Definition::Edge => Access::Elements,
-            Definition::Class | Definition::Signature(_) | Definition::Bisimulation(_) => {
+            Definition::Class(_) | Definition::Signature(_) | Definition::Bisimulation(_) => {
                 Access::Function
             }
             _ => Access::Scan,

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::{Database, Error, Settings};
 use crate::check::tree::Query;
 use crate::data::Change;
-use crate::engine::{self, Engine, Program, Reach, Update};
+use crate::engine::{Engine, Program, Purpose, Reach, Update};
 use crate::model::{Location, SetId, SetName};
 use crate::output::Outcome;
 
@@ -126,7 +126,7 @@ impl Live {
     ) -> Result<Run, Error> {
         let roots = self.database.resolve_all(program.names())?;
         let workers = self.settings.workers_for(data.added.len());
-        let settings = engine::Settings { workers, live: true };
+        let settings = self.settings.engine(workers, Purpose::Live);
         Ok(Run {
             engine: Engine::start(program, &roots, &self.database.labels, settings),
             positions: (0..previous.len()).filter(|&at| previous[at].is_none()).map(Some).collect(),

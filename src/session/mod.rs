@@ -27,7 +27,7 @@ pub(crate) use timings::Timings;
 use crate::check::Diagnostics;
 use crate::check::tree::Query;
 use crate::data::{self, DataError};
-use crate::engine::{self, CompileError, CompileOptions, Program, Reach};
+use crate::engine::{self, CompileError, CompileOptions, Program, Purpose, Reach};
 use crate::model::SetName;
 use crate::watch::WatchError;
 
@@ -45,6 +45,8 @@ pub(crate) struct Settings {
     pub(crate) max_query_depth: usize,
     pub(crate) max_query_size: usize,
     pub(crate) optimise: bool,
+    /// Whether engines measure where their time goes.
+    pub(crate) profile: bool,
     /// Chosen by the size of the data when absent.
     pub(crate) workers: Option<NonZeroUsize>,
     pub(crate) data: data::Options,
@@ -83,6 +85,10 @@ impl Settings {
         let options =
             CompileOptions { optimise: self.optimise, reach, max_size: self.max_query_size };
         Ok(engine::compile(queries, options)?)
+    }
+
+    fn engine(&self, workers: usize, purpose: Purpose) -> engine::Settings {
+        engine::Settings { workers, purpose, profile: self.profile && purpose == Purpose::Once }
     }
 
     fn workers_for(&self, edges: usize) -> usize {

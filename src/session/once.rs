@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Database, Error, Settings, Timings};
 use crate::check::tree::Query;
-use crate::engine::{self, Engine, Update};
+use crate::engine::{Engine, Purpose, Update};
 use crate::model::{Edge, Label, SetId, SetName};
 use crate::output::{Naming, Sets, Snapshot};
 
@@ -23,7 +23,7 @@ pub(crate) struct SetAnswer {
 pub(crate) struct Evaluation {
     pub(crate) answers: Vec<Answer>,
     pub(crate) workers: usize,
-    _engine: Engine,
+    pub(crate) engine: Engine,
 }
 
 /// Loads what `queries` name into an empty `database` and evaluates them as one program.
@@ -38,10 +38,10 @@ pub(crate) fn evaluate(
     let roots = database.resolve_all(program.names())?;
     let workers = settings.workers_for(change.added.len());
     Ok(timings.measure("evaluate", || {
-        let settings = engine::Settings { workers, live: false };
+        let settings = settings.engine(workers, Purpose::Once);
         let mut engine = Engine::start(&program, &roots, &database.labels, settings);
         let answers = engine.step(Arc::new(change)).into_iter().map(Answer::from).collect();
-        Evaluation { answers, workers, _engine: engine }
+        Evaluation { answers, workers, engine }
     }))
 }
 

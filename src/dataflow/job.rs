@@ -1,0 +1,48 @@
+//! Everything that a worker needs to build its copy of a dataflow.
+
+use std::hash::{BuildHasher, RandomState};
+use std::sync::{Arc, OnceLock};
+
+use super::constants::Constants;
+use super::strategy::{Strategy, strategies};
+use super::table::EdgeTable;
+use crate::bisim::HashKey;
+use crate::plan::{Plan, Purpose};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Settings {
+    pub(crate) workers: usize,
+    pub(crate) purpose: Purpose,
+    /// Whether to measure where time and rows go.
+    pub(crate) profile: bool,
+}
+
+impl Settings {
+    /// Whether epochs follow the first.
+    pub(super) fn is_live(&self) -> bool {
+        self.purpose != Purpose::Once
+    }
+}
+
+pub(super) struct Job {
+    pub(super) plan: Plan,
+    pub(super) strategies: Vec<Strategy>,
+    pub(super) constants: Constants,
+    pub(super) key: HashKey,
+    pub(super) settings: Settings,
+    /// Filled before the only epoch, if a node looks sets up in it.
+    pub(super) table: Arc<OnceLock<EdgeTable>>,
+}
+
+impl Job {
+    pub(super) fn new(plan: Plan, constants: Constants, settings: Settings) -> Self {
+        let random = RandomState::new();
+        let key = (random.hash_one(0), random.hash_one(1));
+        let strategies = strategies(&plan, &settings);
+        Self { plan, strategies, constants, key, settings, table: Arc::default() }
+    }
+
+    pub(super) fn needs_table(&self) -> bool {
+        self.strategies.iter().any(|strategy| matches!(strategy, Strategy::InTable(_)))
+    }
+}
