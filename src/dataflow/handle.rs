@@ -8,7 +8,6 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use parking_lot::Mutex;
 use timely::communication::WorkerGuards;
 
-use super::Diff;
 use super::constants::Constants;
 use super::feed::Batch;
 use super::job::{Job, Settings};
@@ -16,6 +15,7 @@ use super::profile::{Cost, Origin};
 use super::sink::Rows;
 use super::table::EdgeTable;
 use super::worker::{Line, Report, work};
+use super::{Brake, Diff, Halted};
 use crate::data::Change;
 use crate::model::{Labels, SetId, Value};
 use crate::plan::Plan;
@@ -38,10 +38,21 @@ impl Dataflow {
         labels: &Labels,
         settings: Settings,
     ) -> Self {
+        Self::start_with_brake(program, roots, labels, settings, Brake::default())
+    }
+
+    /// A dataflow that can be stopped. Its epochs are run by [`Self::try_step`].
+    pub(crate) fn start_with_brake(
+        program: &Program,
+        roots: &[SetId],
+        labels: &Labels,
+        settings: Settings,
+        brake: Brake,
+    ) -> Self {
         let plan = Plan::of(program, settings.purpose);
         let costs = vec![Cost::default(); plan.nodes.len()];
         let constants = Constants { roots: roots.to_vec(), labels: labels.clone() };
-        let job = Arc::new(Job::new(plan, constants, settings));
+        let job = Arc::new(Job::new(plan, constants, settings, brake));
         let line = |_| {
             let ((send_batch, batches), (reports, receive_report)) = (channel(), channel());
             ((send_batch, receive_report), Mutex::new(Some(Line { batches, reports })))
@@ -81,8 +92,14 @@ impl Dataflow {
     }
 
     /// Runs one epoch, and returns the change of each sink of the plan.
-    pub(crate) fn step(&mut self, mut change: Arc<Change>) -> Vec<Rows> {
+    pub(crate) fn step(&mut self, change: Arc<Change>) -> Vec<Rows> {
+        self.try_step(change).expect("nothing else holds the brake")
+    }
+
+    /// Like [`Self::step`], but gives up soon after the brake is pulled.
+    pub(crate) fn try_step(&mut self, mut change: Arc<Change>) -> Result<Vec<Rows>, Halted> {
         const ALIVE: &str = "a worker lives as long as its dataflow";
+        self.job.brake.start_epoch()?;
         if self.job.needs_table() {
             self.job.table.get_or_init(|| {
                 EdgeTable::new(std::mem::take(&mut Arc::make_mut(&mut change).added))
@@ -104,7 +121,8 @@ impl Dataflow {
             sinks.iter_mut().zip(share).for_each(|(rows, more)| rows.append(more));
             sinks
         };
-        shares.reduce(merge).unwrap_or_default()
+        let sinks = shares.reduce(merge).unwrap_or_default();
+        self.job.brake.check().map(|()| sinks)
     }
 
     fn wake(&self) {

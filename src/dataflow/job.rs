@@ -3,6 +3,7 @@
 use std::hash::{BuildHasher, RandomState};
 use std::sync::{Arc, OnceLock};
 
+use super::Brake;
 use super::constants::Constants;
 use super::strategy::{Strategy, strategies};
 use super::table::EdgeTable;
@@ -30,16 +31,17 @@ pub(super) struct Job {
     pub(super) constants: Constants,
     pub(super) key: HashKey,
     pub(super) settings: Settings,
+    pub(super) brake: Brake,
     /// Filled before the only epoch, if a node looks sets up in it.
     pub(super) table: Arc<OnceLock<EdgeTable>>,
 }
 
 impl Job {
-    pub(super) fn new(plan: Plan, constants: Constants, settings: Settings) -> Self {
+    pub(super) fn new(plan: Plan, constants: Constants, settings: Settings, brake: Brake) -> Self {
         let random = RandomState::new();
         let key = (random.hash_one(0), random.hash_one(1));
         let strategies = strategies(&plan, &settings);
-        Self { plan, strategies, constants, key, settings, table: Arc::default() }
+        Self { plan, strategies, constants, key, settings, brake, table: Arc::default() }
     }
 
     pub(super) fn needs_table(&self) -> bool {

@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 use differential_dataflow::operators::arrange::{Arranged, TraceAgent};
 use differential_dataflow::trace::implementations::ValSpine;
 
+use super::brake::Meter;
 use super::clock::Clock;
 use super::constants::Shaper;
 use super::once::{self, Match};
@@ -30,23 +31,27 @@ pub(super) struct Combiner {
     arities: [usize; 3],
     cells: Vec<Value>,
     shaper: Shaper,
+    meter: Meter,
 }
 
 impl Combiner {
-    pub(super) fn new(left: &Index, right: &Index, shaper: Shaper) -> Self {
+    pub(super) fn new(left: &Index, right: &Index, shaper: Shaper, meter: Meter) -> Self {
         let arities = [left.key.len(), left.rest.len(), right.rest.len()];
-        Self { arities, cells: vec![Value::NONE; arities.iter().sum()], shaper }
+        Self { arities, cells: vec![Value::NONE; arities.iter().sum()], shaper, meter }
     }
 
     /// `theirs` is the rest of the row on `side`, and `ours` of the other.
     #[inline]
     fn combine<R: Row>(&mut self, key: &R, ours: &R, theirs: &R, side: Side) -> Option<R> {
+        if self.meter.is_stopped() {
+            return None;
+        }
         let pieces = if side == Side::Right { [key, ours, theirs] } else { [key, theirs, ours] };
         let mut cells = self.cells.iter_mut();
         for (piece, arity) in pieces.into_iter().zip(self.arities) {
             piece.cells()[..arity].iter().zip(&mut cells).for_each(|(value, cell)| *cell = *value);
         }
-        self.shaper.apply(&self.cells)
+        self.shaper.apply(&self.cells).inspect(|_| self.meter.count_row())
     }
 
     pub(super) fn differential<'scope, T: Clock, R: Row>(

@@ -5,6 +5,7 @@
 //! is read inside it as it is.
 
 mod aggregates;
+mod brake;
 mod classes;
 mod clock;
 mod constants;
@@ -27,6 +28,7 @@ mod worker;
 
 use differential_dataflow::VecCollection;
 
+pub(crate) use brake::{Brake, Halted};
 pub(crate) use handle::Dataflow;
 pub(crate) use job::Settings;
 pub(crate) use profile::{Cost, Origin};

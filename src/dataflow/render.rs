@@ -5,6 +5,7 @@ use differential_dataflow::operators::iterate::{Variable, VecVariable};
 use timely::dataflow::Scope;
 use timely::dataflow::operators::{Enter, ToStream};
 
+use super::brake::Meter;
 use super::classes::Coverage;
 use super::clock::{Clock, Epoch, leave};
 use super::feed::{Feed, Share};
@@ -150,8 +151,13 @@ impl<'scope, T: Clock, R: Row> Renderer<'scope, '_, T, R> {
     }
 
     fn combiner(&self, [left, right]: [NodeId; 2], shape: &Shape) -> Combiner {
-        let Job { plan, constants, .. } = self.job;
-        Combiner::new(plan.index(left), plan.index(right), constants.shaper(shape))
+        let Job { plan, constants, brake, .. } = self.job;
+        Combiner::new(
+            plan.index(left),
+            plan.index(right),
+            constants.shaper(shape),
+            Meter::new(brake),
+        )
     }
 
     fn join(

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, TryRecvError};
+use std::time::Duration;
 
 use timely::dataflow::ProbeHandle;
 use timely::worker::Worker;
@@ -14,6 +15,9 @@ use super::profile::{Cost, Profiler};
 use super::render::render;
 use super::row::{Narrow, Row, Wide};
 use super::sink::{Rows, Sink};
+
+/// How long a worker that waits for its peers may overlook the brake.
+const LONGEST_PARK: Duration = Duration::from_millis(50);
 
 /// A worker's share of an epoch's outcome.
 pub(super) struct Report {
@@ -64,14 +68,17 @@ fn work_with<T: Clock, R: Row>(worker: &mut Worker, job: &Job, line: Line) {
     let share = Share { worker: worker.index(), workers: worker.peers() };
     for epoch in 0.. {
         let Some(batch) = receive(worker, &line, job) else { return };
-        feed.send(&batch, job.table.get(), epoch, share, || _ = worker.step());
+        feed.send(&batch, job.table.get(), epoch, share, || {
+            _ = job.brake.is_pulled() || worker.step()
+        });
         drop(batch);
         if job.settings.is_live() {
             feed.advance_to(epoch + 1);
         } else {
             feed = Feed::new();
         }
-        worker.step_or_park_while(None, || probe.less_equal(&T::to_inner(epoch)));
+        let is_busy = || !job.brake.is_pulled() && probe.less_equal(&T::to_inner(epoch));
+        worker.step_or_park_while(Some(LONGEST_PARK), is_busy);
         let report =
             Report { sinks: sinks.iter().map(Sink::take).collect(), costs: profiler.take(worker) };
         if line.reports.send(report).is_err() {
@@ -83,7 +90,10 @@ fn work_with<T: Clock, R: Row>(worker: &mut Worker, job: &Job, line: Line) {
 /// Waits for the next batch. The worker goes on stepping, since its peers may still need it,
 /// but not before the table that its operators read is there.
 fn receive(worker: &mut Worker, line: &Line, job: &Job) -> Option<Arc<Batch>> {
-    while worker.has_dataflows() && (!job.needs_table() || job.table.get().is_some()) {
+    while worker.has_dataflows()
+        && !job.brake.is_pulled()
+        && (!job.needs_table() || job.table.get().is_some())
+    {
         match line.batches.try_recv() {
             Err(TryRecvError::Empty) => _ = worker.step_or_park(None),
             received => return received.ok(),
