@@ -39,6 +39,7 @@ impl Scratch {
     pub fn command(&self, program: impl AsRef<Path>) -> Command {
         let mut command = Command::new(program.as_ref());
         command.current_dir(self.0.path()).stdin(Stdio::null()).stderr(Stdio::inherit());
+        command.env("HYPERDELTA_CACHE_DIR", "");
         command
     }
 

@@ -52,6 +52,12 @@ pub(super) struct Flags {
     /// The encoding of files that neither mark theirs nor are UTF-8
     #[arg(long, value_name = "NAME", value_parser = parse_encoding, help_heading = "Data")]
     encoding: Option<&'static Encoding>,
+    /// Where downloads are kept [default: $HYPERDELTA_CACHE_DIR, else your cache folder]
+    #[arg(long, value_name = "DIR", help_heading = "Data")]
+    cache_dir: Option<PathBuf>,
+    /// Neither read nor write kept downloads
+    #[arg(long, conflicts_with = "cache_dir", help_heading = "Data")]
+    no_cache: bool,
 
     /// Threads that evaluate [default: 1 for small data, else the cores, up to 8]
     #[arg(long, value_name = "N", value_parser = parse_workers, help_heading = "Evaluation")]
@@ -87,6 +93,17 @@ pub(super) struct Flags {
     /// How long a server may stay silent [default: 30]
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, help_heading = "Limits")]
     timeout: Option<Duration>,
+    /// How often a request that fails for a passing reason is repeated
+    #[arg(long, value_name = "N", default_value_t = data::Options::default().retries, help_heading = "Limits")]
+    retries: u32,
+    /// Most requests under way at one time
+    #[arg(long, value_name = "N", value_parser = parse_workers, help_heading = "Limits")]
+    #[arg(default_value_t = Limits::default().max_connections)]
+    max_connections: NonZeroUsize,
+    /// Most space that kept downloads take
+    #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = "Limits")]
+    #[arg(default_value_t = Limits::default().max_cache_size)]
+    max_cache_size: u64,
 }
 
 impl Flags {
@@ -112,10 +129,14 @@ impl Flags {
                 max_depth: self.max_data_depth,
                 max_file_size: self.max_file_size,
                 max_files: self.max_files,
+                max_connections: self.max_connections,
+                max_cache_size: self.max_cache_size,
                 max_entity_expansion: self.max_entity_expansion,
                 max_isolated_states: self.max_isolated_states,
             },
             timeout: self.timeout.unwrap_or(defaults.timeout),
+            retries: self.retries,
+            cache: self.cache(),
             progress: bar.listener(),
             ..defaults
         };
@@ -130,6 +151,14 @@ impl Flags {
             data,
             directory,
         })
+    }
+
+    /// An empty variable turns the cache off.
+    fn cache(&self) -> Option<PathBuf> {
+        let from_environment = || std::env::var_os("HYPERDELTA_CACHE_DIR").map(PathBuf::from);
+        (self.cache_dir.clone().or_else(from_environment))
+            .or_else(|| Some(dirs::cache_dir()?.join("hyperdelta")))
+            .filter(|directory| !self.no_cache && !directory.as_os_str().is_empty())
     }
 
     pub(super) fn format(&self) -> Format {

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::Version;
 use super::error::Position;
 use crate::model::{Label, LabelTable, Location, Texts};
 
@@ -22,6 +23,7 @@ pub(super) struct Document {
     pub(super) linked_files: Vec<Location>,
     pub(super) warnings: Vec<(Position, String)>,
     pub(super) bytes: u64,
+    pub(super) version: Option<Version>,
 }
 
 /// What a file's name stands for without a `#`.

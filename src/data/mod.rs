@@ -19,7 +19,7 @@ mod testing;
 pub(crate) use change::Change;
 pub(crate) use decode::decode_text;
 pub(crate) use error::DataError;
-pub(crate) use fetch::read_text;
+pub(crate) use fetch::{Version, read_text};
 pub(crate) use format::Format;
 pub(crate) use options::{Limits, Options, Progress, TextMode};
 pub(crate) use read::{DEFAULT_LABEL, GraphFile, read_graph};

@@ -1,5 +1,6 @@
 //! How data is found and read, and how much of it is too much.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
@@ -22,6 +23,12 @@ pub(crate) struct Options {
     pub(crate) limits: Limits,
     /// How long a server may stay silent.
     pub(crate) timeout: Duration,
+    /// How often a request that failed for a passing reason is repeated.
+    pub(crate) retries: u32,
+    /// Where downloads are kept between runs, if anywhere.
+    pub(crate) cache: Option<PathBuf>,
+    /// Whether files on disk are hashed as downloads are, so that they too have a version.
+    pub(crate) versions: bool,
     /// Without it, labels are never reclaimed and downloads are not kept for revalidation.
     pub(crate) live: bool,
     pub(crate) progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
@@ -37,6 +44,9 @@ impl Default for Options {
             id_attributes: Vec::new(),
             limits: Limits::default(),
             timeout: Duration::from_secs(30),
+            retries: 3,
+            cache: None,
+            versions: false,
             live: false,
             progress: None,
         }
@@ -59,6 +69,10 @@ pub(crate) struct Limits {
     /// Bytes of one file or download, before and after decompression.
     pub(crate) max_file_size: u64,
     pub(crate) max_files: usize,
+    /// Requests under way at one time.
+    pub(crate) max_connections: NonZeroUsize,
+    /// Bytes of all cached downloads.
+    pub(crate) max_cache_size: u64,
     /// Bytes that a DTD's entities and defaults may add to one document.
     pub(crate) max_entity_expansion: u64,
     /// States that an `.aut` header may declare beyond those that its transitions could touch.
@@ -71,6 +85,8 @@ impl Default for Limits {
             max_depth: 10_000_000,
             max_file_size: 8 << 30,
             max_files: 100_000,
+            max_connections: const { NonZeroUsize::new(16).unwrap() },
+            max_cache_size: 2 << 30,
             max_entity_expansion: 64 << 20,
             max_isolated_states: 10_000_000,
         }

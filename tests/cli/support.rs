@@ -10,6 +10,7 @@ use tempfile::TempDir;
 pub fn hyperdelta(directory: &Path, arguments: &[&str]) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_hyperdelta"));
     command.args(arguments).current_dir(directory).env("NO_PROXY", "*");
+    command.env("HYPERDELTA_CACHE_DIR", "");
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     command
 }

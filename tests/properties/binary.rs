@@ -68,6 +68,7 @@ impl Folder {
             .args(flags)
             .arg(format!("{command}.delta"))
             .current_dir(self.0.path())
+            .env("HYPERDELTA_CACHE_DIR", "")
             .stdin(Stdio::null())
             .stdout(Stdio::piped())
             .stderr(messages.try_clone().unwrap())

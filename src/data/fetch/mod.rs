@@ -1,7 +1,10 @@
 //! Gets the text behind a location: from disk, through `--map`, or over HTTP.
 
+mod cache;
+mod http;
 mod maps;
 mod remote;
+mod version;
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -11,7 +14,8 @@ use flate2::read::MultiGzDecoder;
 use url::Url;
 
 use self::maps::Maps;
-pub(super) use self::remote::Remote;
+use self::remote::Remote;
+pub(crate) use self::version::Version;
 use super::decode::{Hints, decode};
 use super::{DataError, Options};
 use crate::model::Location;
@@ -27,6 +31,8 @@ pub(super) struct Fetched {
     pub(super) text: String,
     /// What the file's relative links start from: its location, after any redirects.
     pub(super) base: Location,
+    /// Of every download, and of a file on disk if the options ask for it.
+    pub(super) version: Option<Version>,
 }
 
 /// Where the bytes of a location are.
@@ -40,6 +46,7 @@ pub(super) struct Fetcher {
     pub(super) remote: Remote,
     max_size: u64,
     hints: Hints,
+    versions: bool,
 }
 
 impl Fetcher {
@@ -49,6 +56,7 @@ impl Fetcher {
             remote: Remote::new(options),
             max_size: options.limits.max_file_size,
             hints: Hints { served: None, fallback: options.encoding },
+            versions: options.versions,
         }
     }
 
@@ -62,24 +70,45 @@ impl Fetcher {
 
     pub(super) fn fetch(&self, location: &Location) -> Result<Fetched, DataError> {
         let unreadable = |reason: String| DataError::unreadable(location, reason);
-        let (mut bytes, base, served) = match self.origin(location)? {
+        let (mut bytes, base, served, version) = match self.origin(location)? {
             Origin::Disk(path) => {
                 let bytes = read_file(&path, self.max_size).map_err(|error| match location {
                     Location::Local(own) if *own == path => unreadable(describe(&error)),
                     _ => unreadable(format!("{}: {}", Location::Local(path), describe(&error))),
                 })?;
-                (bytes, location.clone(), None)
+                let version = self.versions.then(|| Version::of(&bytes));
+                (bytes, location.clone(), None, version)
             }
             Origin::Network(url) => {
                 let download = self.remote.get(url).map_err(unreadable)?;
-                (download.body, Location::Remote(download.url), download.charset)
+                (
+                    download.body,
+                    Location::Remote(download.url),
+                    download.charset,
+                    Some(download.version),
+                )
             }
         };
         if bytes.starts_with(&GZIP_MAGIC) {
             bytes = read_limited(MultiGzDecoder::new(&bytes[..]), 0, self.max_size)
                 .map_err(|error| unreadable(format!("while decompressing: {error}")))?;
         }
-        Ok(Fetched { text: decode(location, bytes, Hints { served, ..self.hints })?, base })
+        Ok(Fetched {
+            text: decode(location, bytes, Hints { served, ..self.hints })?,
+            base,
+            version,
+        })
+    }
+
+    /// Whether reading `location` would give `version`. A server that can confirm the version's
+    /// validators is not made to send the file.
+    pub(super) fn is_current(&self, location: &Location, version: &Version) -> bool {
+        match self.origin(location) {
+            Ok(Origin::Disk(path)) => read_file(&path, self.max_size)
+                .is_ok_and(|bytes| Version::of(&bytes).sha256 == version.sha256),
+            Ok(Origin::Network(url)) => self.remote.is_current(url, version),
+            Err(_) => false,
+        }
     }
 }
 
@@ -98,7 +127,7 @@ fn read_limited(source: impl Read, size: u64, max_size: u64) -> io::Result<Vec<u
     }
     if size.max(bytes.len() as u64) > max_size {
         let message = format!("it is larger than {max_size} bytes; raise --max-file-size");
-        return Err(io::Error::other(message));
+        return Err(io::Error::new(io::ErrorKind::FileTooLarge, message));
     }
     Ok(bytes)
 }

@@ -38,7 +38,7 @@ pub(super) fn read(
 ) -> Reading {
     let mut companions = Vec::new();
     let document = fetch_data(location, fetcher).and_then(|fetched| {
-        let Fetched { text, base } = &fetched;
+        let Fetched { text, base, version } = &fetched;
         let format = format_of(location, &fetched, is_root, options)?;
         let builder = Builder::new(text, base, &options.limits);
         let document = match format {
@@ -57,7 +57,8 @@ pub(super) fn read(
             Format::Edges => graph::read_edge_list(text, &options.limits)
                 .and_then(|listing| listing.into_document(builder)),
         };
-        document.map_err(|fault| fault.locate(location, text))
+        let document = document.map_err(|fault| fault.locate(location, text))?;
+        Ok(Document { version: version.clone(), ..document })
     });
     Reading { document, companions }
 }
@@ -101,7 +102,7 @@ fn fetch_data(location: &Location, fetcher: &Fetcher) -> Result<Fetched, DataErr
 
 fn format_of(
     location: &Location,
-    Fetched { text, base }: &Fetched,
+    Fetched { text, base, .. }: &Fetched,
     is_root: bool,
     options: &Options,
 ) -> Result<Format, DataError> {

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use foldhash::{HashMap, HashSet};
 
 use super::sets::Sets;
+use crate::data::Version;
 use crate::data::document::DocumentSet;
 use crate::data::error::Position;
 use crate::model::{Location, SetId, Texts};
@@ -30,6 +31,7 @@ pub(super) struct File {
     pub(super) linked_documents: Vec<FileId>,
     pub(super) links: Vec<(SetId, Position)>,
     pub(super) bytes: u64,
+    pub(super) version: Option<Version>,
 }
 
 impl File {

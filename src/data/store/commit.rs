@@ -96,6 +96,7 @@ impl Commit<'_> {
             linked_documents: Vec::new(),
             links: Vec::new(),
             bytes: document.bytes,
+            version: document.version.take(),
         });
         if let Some(old) = &old {
             self.count_document_uses(&old.linked_documents, -1);

@@ -11,7 +11,7 @@ use parking_lot::Mutex;
 use super::catalog::{Catalog, FileId};
 use super::{Roots, Store};
 use crate::data::document::Document;
-use crate::data::fetch::{Origin, Remote};
+use crate::data::fetch::Origin;
 use crate::data::read::{Reading, read};
 use crate::data::{DataError, Options, Progress};
 use crate::model::Location;
@@ -66,7 +66,7 @@ impl Store {
                     && let Some(job) = crawl.queue.pop_front()
                 {
                     if matches!(fetcher.origin(&job.location), Ok(Origin::Network(_))) {
-                        width = width.max(Remote::CONNECTIONS);
+                        width = width.max(options.limits.max_connections.get());
                     }
                     running += usize::from(job_sender.send(job).is_ok());
                 }

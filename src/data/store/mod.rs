@@ -22,8 +22,8 @@ use std::thread;
 use self::catalog::{Catalog, File, FileId};
 use self::slots::Slots;
 use self::usage::Usage;
-use super::fetch::{Fetcher, Origin, Remote};
-use super::{Change, DataError, Options};
+use super::fetch::{Fetcher, Origin};
+use super::{Change, DataError, Options, Version};
 use crate::model::{Edge, Label, Labels, Location, SetId, SetName};
 
 pub(crate) struct Store {
@@ -172,6 +172,16 @@ impl Store {
         file.map(equations).unwrap_or_default()
     }
 
+    /// The version of a held file that its sets come from. See [`Options::versions`].
+    pub(crate) fn version(&self, location: &Location) -> Option<&Version> {
+        self.catalog.file(self.catalog.find(location)?)?.version.as_ref()
+    }
+
+    /// Whether `location` is at `version` now, found out without a download where that can be.
+    pub(crate) fn is_current(&self, location: &Location, version: &Version) -> bool {
+        self.fetcher.is_current(location, version)
+    }
+
     pub(crate) fn take_warnings(&mut self) -> Vec<String> {
         std::mem::take(&mut self.warnings)
     }
@@ -209,11 +219,20 @@ impl Store {
                 _ => None,
             })
             .collect();
-        let (remote, changed) = (&self.fetcher.remote, &parking_lot::Mutex::new(BTreeSet::new()));
+        let has_changed = |url: &url::Url| {
+            let location = Location::Remote(url.clone());
+            let is_stale = self.catalog.find(&location).is_some_and(|id| self.stale.contains(&id));
+            match self.version(&location).filter(|_| !is_stale) {
+                Some(held) => !self.is_current(&location, held),
+                None => self.fetcher.remote.poll(url),
+            }
+        };
+        let changed = &parking_lot::Mutex::new(BTreeSet::new());
+        let connections = self.options.limits.max_connections.get();
         thread::scope(|scope| {
-            for share in urls.chunks(urls.len().div_ceil(Remote::CONNECTIONS).max(1)) {
+            for share in urls.chunks(urls.len().div_ceil(connections).max(1)) {
                 scope.spawn(move || {
-                    for &url in share.iter().filter(|url| remote.poll(url)) {
+                    for &url in share.iter().filter(|url| has_changed(url)) {
                         changed.lock().insert(url);
                     }
                 });
