@@ -9,7 +9,13 @@ mod cli;
 
 mod data;
 
+mod datalog;
+
 mod engine;
+
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub mod fuzzing;
 mod generate;
 
 mod model;

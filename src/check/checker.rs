@@ -5,12 +5,16 @@
 
 use super::scope::{Bound, Meaning, Scope};
 use super::tree::{Place, Var};
+use super::vocabulary::Vocabulary;
 use crate::syntax::ast::{Expr, Kind, Name, Sort};
 use crate::syntax::{Diagnostic, Source, Span, nearest};
 
 pub(super) struct Checker<'c> {
     pub(super) source: &'c Source,
     pub(super) scope: &'c mut Scope,
+    /// That of the query or definition being checked.
+    pub(super) vocabulary: Vocabulary,
+    pub(super) is_predefined: bool,
     mistakes: Vec<Diagnostic>,
     next_var: u32,
     /// How many definitions are open. A variable is usable only in the frame that declares it.
@@ -33,6 +37,8 @@ impl<'c> Checker<'c> {
         Self {
             source,
             scope,
+            vocabulary: Vocabulary::default(),
+            is_predefined: false,
             mistakes: Vec::new(),
             next_var: 0,
             frame: 0,
@@ -52,11 +58,13 @@ impl<'c> Checker<'c> {
     }
 
     pub(super) fn place(&self, span: Span) -> Place {
-        let position = self.source.position(span.start);
-        Place {
-            source: self.source.name().clone(),
-            line: position.line as u32,
-            column: position.column as u32,
+        Place::of(self.source, span)
+    }
+
+    /// Notes that a label is looked for. What the predefined queries look for is not the user's.
+    pub(super) fn seek(&mut self, label: &str, span: Span) {
+        if !self.is_predefined {
+            self.vocabulary.seek(label, self.place(span));
         }
     }
 

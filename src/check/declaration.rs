@@ -101,6 +101,7 @@ impl Checker<'_> {
         parameters: &[Parameter<'_>],
     ) -> Callable<B> {
         let name = declaration.name.text;
+        let outer = std::mem::take(&mut self.vocabulary);
         let (definition, height) = self.framed(|checker| {
             checker.scope.declare(name, Meaning::Pending(Bound::Definition));
             let parameters = parameters
@@ -115,6 +116,7 @@ impl Checker<'_> {
             sorts: parameters.iter().map(|parameter| parameter.sort).collect(),
             heading: heading(declaration).into(),
             height,
+            vocabulary: Arc::new(std::mem::replace(&mut self.vocabulary, outer)),
         }
     }
 
@@ -162,7 +164,7 @@ impl Checker<'_> {
             .map(|(index, argument)| {
                 let declared = query.map(|query| query.sorts[index]);
                 match declared.or_else(|| self.apparent_sort(argument)) {
-                    Some(Sort::Label) => Argument::Label(self.label(argument)),
+                    Some(Sort::Label) => Argument::Label(self.built_label(argument)),
                     _ => Argument::Set(self.term(argument)),
                 }
             })
@@ -200,6 +202,7 @@ impl Checker<'_> {
         arguments: Vec<Argument>,
         span: Span,
     ) -> Option<Call<B>> {
+        self.vocabulary.include(&callee.vocabulary);
         let definition = callee.definition.clone();
         self.deeper(callee.height, span, |_| Call { definition, arguments })
     }

@@ -25,7 +25,9 @@ impl Checker<'_> {
                 Formula::Numbers(self.number(left), comparison(*order), self.number(right))
             }
             Kind::Member(element, set) => {
-                let (label, member) = self.element(element);
+                let label = self.label(&element.label);
+                let (label, member) =
+                    (self.sought(label, element.label.span), self.term(&element.member));
                 Formula::Member { label, member: Box::new(member), set: Box::new(self.term(set)) }
             }
             Kind::Prefixed(prefixes, body) => self.prefixed(prefixes, body),
@@ -85,6 +87,12 @@ impl Checker<'_> {
             return Formula::Equal(Box::new(self.term(left)), Box::new(self.term(right)));
         }
         let (mut plain, mut starred) = (self.wildcard(left), self.wildcard(right));
+        match (&plain.0, &starred.0) {
+            _ if plain.1.any() || starred.1.any() => {}
+            (LabelTerm::Var(_), LabelTerm::Text(text)) => self.seek(text, right.span),
+            (LabelTerm::Text(text), LabelTerm::Var(_)) => self.seek(text, left.span),
+            _ => {}
+        }
         if plain.1.any() {
             std::mem::swap(&mut plain, &mut starred);
         }

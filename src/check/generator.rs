@@ -32,7 +32,7 @@ impl Checker<'_> {
     pub(super) fn range(&mut self, binder: &ast::Binder<'_>, recursion: Option<&str>) -> Term {
         let label = match &binder.label {
             ast::LabelBinder::Declare(name) => Some(name.text),
-            ast::LabelBinder::Any | ast::LabelBinder::Only(_) => None,
+            ast::LabelBinder::Any | ast::LabelBinder::Only(..) => None,
         };
         self.scoped(|checker| {
             for name in [recursion, label, Some(binder.member.text)].into_iter().flatten() {
@@ -45,7 +45,10 @@ impl Checker<'_> {
     pub(super) fn bind(&mut self, binder: &ast::Binder<'_>, range: Term) -> Binder {
         let label = match &binder.label {
             ast::LabelBinder::Any => LabelBinder::Declare(self.fresh_var()),
-            ast::LabelBinder::Only(text) => LabelBinder::Only(text.clone()),
+            ast::LabelBinder::Only(text, span) => {
+                self.seek(text, *span);
+                LabelBinder::Only(text.clone())
+            }
             ast::LabelBinder::Declare(name) => {
                 LabelBinder::Declare(self.declare_var(name.text, Sort::Label))
             }
@@ -68,12 +71,15 @@ impl Checker<'_> {
         };
         let checked = self.deeper(1, span, |checker| match pattern {
             ast::Pattern::Any => Pattern::Any,
-            ast::Pattern::Label(text) => Pattern::Label(LabelTerm::Text(text.clone())),
+            ast::Pattern::Label(text, span) => {
+                Pattern::Label(checker.sought(LabelTerm::Text(text.clone()), *span))
+            }
             ast::Pattern::Word(word) => {
-                Pattern::Label(match checker.scope.declared(word.text).and_then(Meaning::sort) {
+                let label = match checker.scope.declared(word.text).and_then(Meaning::sort) {
                     Some(Sort::Label) => checker.named_label(*word),
                     _ => LabelTerm::Text(word.text.to_owned()),
-                })
+                };
+                Pattern::Label(checker.sought(label, word.span))
             }
             ast::Pattern::Sequence(steps) => Pattern::Sequence(all(checker, steps)),
             ast::Pattern::Choice(choices) => Pattern::Choice(all(checker, choices)),

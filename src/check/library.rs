@@ -33,6 +33,8 @@ pub(crate) struct Library {
     scope: Scope,
     entries: Vec<Entry>,
     max_depth: usize,
+    /// Whether the predefined queries are being added.
+    is_predefining: bool,
 }
 
 /// A declaration as `library list` shows it.
@@ -64,11 +66,15 @@ impl Findings {
 impl Library {
     /// The predefined queries. Texts that nest deeper than `max_depth` will be refused.
     pub(crate) fn predefined(max_depth: usize) -> Self {
-        let mut library =
-            Self { scope: Scope::default(), entries: Vec::new(), max_depth: usize::MAX };
+        let mut library = Self {
+            scope: Scope::default(),
+            entries: Vec::new(),
+            max_depth: usize::MAX,
+            is_predefining: true,
+        };
         let source = Source::new("predefined.delta", PREDEFINED.to_owned(), nowhere());
         library.load(&source).expect("the predefined library is well typed");
-        Self { max_depth, ..library }
+        Self { max_depth, is_predefining: false, ..library }
     }
 
     /// Declares a set constant that stands for a set of the data.
@@ -87,8 +93,13 @@ impl Library {
             parameters: Vec::new(),
             body: Term::Name(set),
         });
-        let constant =
-            Callable { definition, sorts: Vec::new(), heading: heading.clone(), height: 1 };
+        let constant = Callable {
+            definition,
+            sorts: Vec::new(),
+            heading: heading.clone(),
+            height: 1,
+            vocabulary: Arc::default(),
+        };
         self.scope.declare(name, Meaning::SetConstant(constant));
         self.entries.push(Entry { heading, text });
         Ok(())
@@ -117,7 +128,9 @@ impl Library {
                             Sort::Boolean => Body::Boolean(checker.formula(&body)),
                             _ => Body::Set(checker.term(&body)),
                         };
-                        commands.push(Command::Query(Query { body, place: checker.place(span) }));
+                        let (vocabulary, place) =
+                            (std::mem::take(&mut checker.vocabulary), checker.place(span));
+                        commands.push(Command::Query(Query { body, vocabulary, place }));
                         typing = checker.into_mistakes();
                     }
                     Some(ast::Command::Add(declarations)) => {
@@ -158,7 +171,9 @@ impl Library {
     }
 
     fn checker<'c>(&'c mut self, source: &'c Source) -> Checker<'c> {
-        Checker::new(source, &mut self.scope, self.max_depth)
+        let mut checker = Checker::new(source, &mut self.scope, self.max_depth);
+        checker.is_predefined = self.is_predefining;
+        checker
     }
 
     fn add_file(&mut self, source: &Source, findings: &mut Findings) {

@@ -10,6 +10,7 @@ mod term;
 #[cfg(test)]
 mod tests;
 pub(crate) mod tree;
+mod vocabulary;
 
 pub(crate) use crate::syntax::{Diagnostics, Source};
 pub(crate) use library::{Command, Library};

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use super::tree::{Definition, Formula, Term, Var};
+use super::vocabulary::Vocabulary;
 use crate::syntax::ast::Sort;
 
 #[derive(Clone, Debug)]
@@ -38,6 +39,7 @@ pub(super) struct Callable<B> {
     pub(super) heading: Arc<str>,
     /// How deep the body nests, through its own calls too.
     pub(super) height: usize,
+    pub(super) vocabulary: Arc<Vocabulary>,
 }
 
 impl Meaning {

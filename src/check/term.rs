@@ -3,7 +3,7 @@
 use super::checker::{Checker, Wanted, describe};
 use super::scope::Meaning;
 use super::tree::{Collect, Formula, Generator, LabelBinder, LabelTerm, Recursion, Term};
-use crate::model::SetName;
+use crate::model::{Location, SetName};
 use crate::syntax::Span;
 use crate::syntax::ast::{self, Element, Expr, Kind, Name, SetOperator, Sort};
 
@@ -18,7 +18,10 @@ impl Checker<'_> {
         let span = expr.span;
         Some(match &*expr.kind {
             &Kind::Identifier(text) => self.named_set(Name { text, span })?,
-            Kind::Atom(text) => Term::Enumerate(vec![(LabelTerm::Text(text.clone()), EMPTY)]),
+            Kind::Atom(text) => {
+                self.vocabulary.build(text);
+                Term::Enumerate(vec![(LabelTerm::Text(text.clone()), EMPTY)])
+            }
             &Kind::SetName(text) => Term::Name(self.set_name(Name { text, span })?),
             Kind::Enumerate(elements) => {
                 Term::Enumerate(elements.iter().map(|element| self.element(element)).collect())
@@ -45,7 +48,10 @@ impl Checker<'_> {
                 vertex: Box::new(self.term(vertex)),
                 place: self.place(span),
             },
-            Kind::Count(set) => Term::Count(Box::new(self.term(set))),
+            Kind::Count(set) => {
+                self.vocabulary.build_numerals();
+                Term::Count(Box::new(self.term(set)))
+            }
             Kind::If(condition, then, otherwise) => {
                 Term::If(self.conditional(condition, then, otherwise))
             }
@@ -72,9 +78,15 @@ impl Checker<'_> {
     }
 
     fn set_name(&mut self, name: Name<'_>) -> Option<SetName> {
-        SetName::parse(name.text, self.source.base())
-            .map_err(|error| self.report(name.span, error.to_string(), None))
-            .ok()
+        let message = match (self.source.base(), SetName::parse(name.text, self.source.base())) {
+            (Location::Remote(_), Ok(SetName { file: Location::Local(_), .. })) => {
+                format!("a remote library may not name the local file `{}`", name.text)
+            }
+            (_, Ok(set)) => return Some(set),
+            (_, Err(error)) => error.to_string(),
+        };
+        self.report(name.span, message, None);
+        None
     }
 
     fn set_operators(
@@ -87,6 +99,7 @@ impl Checker<'_> {
         Some(operators.iter().rfold(inner, |inner, &(operator, span)| match operator {
             SetOperator::Flatten => Term::Flatten(Box::new(inner)),
             SetOperator::Closure => {
+                self.vocabulary.build("null");
                 Term::Closure(Box::new(inner), self.place((span.start..operand.span.end).into()))
             }
         }))
@@ -120,8 +133,24 @@ impl Checker<'_> {
         }))
     }
 
-    pub(super) fn element(&mut self, element: &Element<'_>) -> (LabelTerm, Term) {
-        (self.label(&element.label), self.term(&element.member))
+    fn element(&mut self, element: &Element<'_>) -> (LabelTerm, Term) {
+        (self.built_label(&element.label), self.term(&element.member))
+    }
+
+    /// A label that goes into a new set or, as an argument, may.
+    pub(super) fn built_label(&mut self, expr: &Expr<'_>) -> LabelTerm {
+        let label = self.label(expr);
+        if let LabelTerm::Text(text) = &label {
+            self.vocabulary.build(text);
+        }
+        label
+    }
+
+    pub(super) fn sought(&mut self, label: LabelTerm, span: Span) -> LabelTerm {
+        if let LabelTerm::Text(text) = &label {
+            self.seek(text, span);
+        }
+        label
     }
 
     pub(super) fn label(&mut self, expr: &Expr<'_>) -> LabelTerm {

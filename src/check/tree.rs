@@ -7,7 +7,9 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::vocabulary::Vocabulary;
 use crate::model::SetName;
+use crate::syntax::{Source, Span};
 
 /// A set or label variable. No two binders of one query or definition share a number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -20,6 +22,14 @@ pub(crate) struct Place {
     pub(crate) source: Arc<str>,
     pub(crate) line: u32,
     pub(crate) column: u32,
+}
+
+impl Place {
+    pub(crate) fn of(source: &Source, span: Span) -> Self {
+        let position = source.position(span.start);
+        let (line, column) = (position.line as u32, position.column as u32);
+        Self { source: source.name().clone(), line, column }
+    }
 }
 
 impl fmt::Display for Place {
@@ -37,6 +47,7 @@ impl PartialEq for Place {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Query {
     pub(crate) body: Body,
+    pub(crate) vocabulary: Vocabulary,
     pub(crate) place: Place,
 }
 

@@ -1,7 +1,7 @@
 //! The commands and their own arguments.
 
 use std::io::{self, Read};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
@@ -11,6 +11,8 @@ use super::bisim::Bisim;
 use super::failure::Failure;
 use super::flags::{Flags, parse_seconds};
 use super::generate::Generate;
+use super::outline::Outline;
+use super::rules::Rules;
 use crate::data;
 use crate::session::Input;
 
@@ -45,12 +47,22 @@ pub(super) enum Command {
   hyperdelta watch queries/interchanges.delta
   hyperdelta watch --format json --poll 30 queries/interchanges.delta")]
     Watch(Watch),
-    /// Parse and type-check queries, without reading data
+    /// Check queries, or rules in .dl files, without reading data
     #[command(after_help = "Example:\n  hyperdelta check queries/*.delta")]
     Check(Queries),
-    /// Print the rules that `run` would execute
+    /// Print the program that `run`, or `rules` for a .dl file, would execute
     #[command(after_help = "Example:\n  hyperdelta explain queries/interchanges.delta")]
     Explain(Explain),
+    /// List the label paths of a data file, with counts and examples
+    #[command(after_help = "Examples:
+  hyperdelta outline datasets/trails.xml
+  hyperdelta outline --depth 2 --format json datasets/transit/network.wdb#network")]
+    Outline(Outline),
+    /// Evaluate Datalog rules over data files
+    #[command(after_help = "Examples:
+  hyperdelta rules rules/reachability.dl datasets/courses.edges
+  hyperdelta rules --count --watch rules/cycles.dl datasets/trails.xml")]
+    Rules(Rules),
     /// Write a data file in another format
     #[command(after_help = "Examples:
   hyperdelta convert datasets/transit/north.xml -o north.wdb
@@ -119,7 +131,22 @@ pub(super) struct Convert {
 }
 
 impl Queries {
+    /// The texts of Δ, for a command that takes nothing else.
     pub(super) fn inputs(&self) -> Result<Vec<Input>, Failure> {
+        match self.rule_files().next() {
+            Some(path) => Err(Failure::Usage(format!(
+                "{0} holds rules, not queries: use `hyperdelta rules {0} DATA…`",
+                path.display()
+            ))),
+            None => self.query_inputs(),
+        }
+    }
+
+    pub(super) fn rule_files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.files.iter().filter(|path| holds_rules(path))
+    }
+
+    pub(super) fn query_inputs(&self) -> Result<Vec<Input>, Failure> {
         if !self.expression.is_empty() {
             let input = |text: &String| Input::Text { name: "<-e>".to_owned(), text: text.clone() };
             return Ok(self.expression.iter().map(input).collect());
@@ -132,8 +159,12 @@ impl Queries {
             Some("-") => read_standard_input(),
             _ => Ok(Input::File(path.clone())),
         };
-        self.files.iter().map(input).collect()
+        self.files.iter().filter(|path| !holds_rules(path)).map(input).collect()
     }
+}
+
+fn holds_rules(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("dl"))
 }
 
 fn read_standard_input() -> Result<Input, Failure> {

@@ -8,6 +8,8 @@ use super::args::{Explain, Queries};
 use super::failure::Failure;
 use super::terminal::{self, LoadBar};
 use crate::data::{self, GraphFile};
+use crate::datalog::{Checked, Report};
+use crate::engine::RuleProgram;
 use crate::model::Location;
 use crate::output::{self, Format, Naming};
 use crate::session::{self, Answer, Database, Script, Settings, Step, Timings};
@@ -20,7 +22,8 @@ pub(super) fn standard_output() -> impl Write {
 
 pub(super) fn run(arguments: &Queries) -> Result<(), Failure> {
     let (flags, bar, mut timings) = (&arguments.flags, LoadBar::default(), Timings::default());
-    let (script, settings) = read_script(arguments, &bar, &mut timings)?;
+    let (inputs, settings) = (arguments.inputs()?, flags.settings(&bar)?);
+    let script = timings.measure("check", || Script::read(&inputs, &settings))?;
     let mut database = Database::new(settings.data.clone());
     let evaluation = session::evaluate(&script.queries, &mut database, &settings, &mut timings);
     bar.clear();
@@ -72,8 +75,9 @@ fn write_steps(
 }
 
 pub(super) fn check(arguments: &Queries) -> Result<(), Failure> {
-    let mut timings = Timings::default();
-    read_script(arguments, &LoadBar::default(), &mut timings)?;
+    let (settings, mut timings) =
+        (arguments.flags.settings(&LoadBar::default())?, Timings::default());
+    timings.measure("check", || read_queries_and_rules(arguments, &settings))?;
     if arguments.flags.timings {
         terminal::timings(&timings);
     }
@@ -81,27 +85,57 @@ pub(super) fn check(arguments: &Queries) -> Result<(), Failure> {
 }
 
 pub(super) fn explain(Explain { before, queries: arguments }: &Explain) -> Result<(), Failure> {
-    let mut timings = Timings::default();
-    let (script, settings) = read_script(arguments, &LoadBar::default(), &mut timings)?;
-    let program = timings.measure("compile", || settings.compile(&script.queries))?;
+    let (settings, mut timings) =
+        (arguments.flags.settings(&LoadBar::default())?, Timings::default());
+    let (script, rules) =
+        timings.measure("check", || read_queries_and_rules(arguments, &settings))?;
+    let explain = |optimise| -> Result<String, Failure> {
+        let mut programs = Vec::new();
+        if rules.is_empty() || !script.queries.is_empty() {
+            programs.push(
+                Settings { optimise, ..settings.clone() }.compile(&script.queries)?.explain(),
+            );
+        }
+        programs.extend(
+            rules.iter().map(|own| RuleProgram::compile(own, Report::Rows, optimise).explain()),
+        );
+        Ok(programs.join("\n"))
+    };
+    let explained = timings.measure("compile", || explain(settings.optimise))?;
     if *before {
-        let plain = Settings { optimise: false, ..settings }.compile(&script.queries)?;
-        writeln!(io::stdout(), "// Before the optimiser\n\n{}\n// After it\n", plain.explain())?;
+        writeln!(io::stdout(), "// Before the optimiser\n\n{}\n// After it\n", explain(false)?)?;
     }
-    writeln!(io::stdout(), "{}", program.explain().trim_end())?;
+    writeln!(io::stdout(), "{}", explained.trim_end())?;
     if arguments.flags.timings {
         terminal::timings(&timings);
     }
     Ok(())
 }
 
-fn read_script(
+/// Checks all the inputs, whichever language each is in, and fails with the mistakes of all.
+fn read_queries_and_rules(
     arguments: &Queries,
-    bar: &LoadBar,
-    timings: &mut Timings,
-) -> Result<(Script, Settings), Failure> {
-    let (inputs, settings) = (arguments.inputs()?, arguments.flags.settings(bar)?);
-    Ok((timings.measure("check", || Script::read(&inputs, &settings))?, settings))
+    settings: &Settings,
+) -> Result<(Script, Vec<Checked>), Failure> {
+    let (mut rules, mut mistakes) = (Vec::new(), Vec::new());
+    let mut note = |error| match error {
+        session::Error::Invalid(more) => {
+            mistakes.extend(more);
+            Ok(())
+        }
+        other => Err(other),
+    };
+    let script = Script::read(&arguments.query_inputs()?, settings)
+        .or_else(|error| note(error).map(|()| Script::default()))?;
+    for path in arguments.rule_files() {
+        session::read_rules(path, settings).map(|own| rules.push(own)).or_else(&mut note)?;
+    }
+    rules.iter().flat_map(Checked::warnings).for_each(terminal::warning);
+    if mistakes.is_empty() {
+        Ok((script, rules))
+    } else {
+        Err(session::Error::Invalid(mistakes).into())
+    }
 }
 
 pub(super) fn write_file(

@@ -8,6 +8,8 @@ mod convert;
 mod failure;
 mod flags;
 mod generate;
+mod outline;
+mod rules;
 mod terminal;
 mod watch;
 
@@ -41,6 +43,8 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         Command::Explain(arguments) => commands::explain(&arguments),
         Command::Convert(arguments) => convert::convert(&arguments, Equals::Kept),
         Command::Minimize(arguments) => convert::convert(&arguments, Equals::Merged),
+        Command::Outline(arguments) => outline::outline(&arguments),
+        Command::Rules(arguments) => rules::rules(&arguments),
         Command::Bisim(arguments) => bisim::bisim(&arguments),
         Command::Generate(arguments) => generate::generate(&arguments),
         Command::Bench(arguments) => bench::bench(&arguments),

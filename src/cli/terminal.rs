@@ -39,7 +39,7 @@ pub(super) fn warning(message: impl Display) {
 }
 
 pub(super) fn warnings(database: &mut Database) {
-    database.store.take_warnings().iter().for_each(warning);
+    database.take_warnings().iter().for_each(warning);
 }
 
 pub(super) fn timings(timings: &Timings) {

@@ -22,5 +22,7 @@ pub(crate) use error::DataError;
 pub(crate) use fetch::{Version, read_text};
 pub(crate) use format::Format;
 pub(crate) use options::{Limits, Options, Progress, TextMode};
+#[cfg(fuzzing)]
+pub(crate) use read::read_in_isolation;
 pub(crate) use read::{DEFAULT_LABEL, GraphFile, read_graph};
 pub(crate) use store::Store;

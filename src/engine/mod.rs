@@ -1,9 +1,11 @@
 //! Compiles queries and keeps their results current.
 
+mod datalog;
 mod partition;
 
 use std::sync::Arc;
 
+pub(crate) use datalog::{Deduced, Deduction, Derived, RuleProgram};
 pub(crate) use partition::{LiveClasses, LiveSummary, Reclassified};
 
 use crate::check::tree::Query;

@@ -8,7 +8,7 @@ use crate::data::Change;
 use crate::dataflow::{Dataflow, Rows};
 use crate::model::{Labels, SetId, Value};
 use crate::plan::Purpose;
-use crate::rules::{Definition, Literal, Operand, Program, RelationId, Rule, Var};
+use crate::rules::{Literal, Operand, Program, RelationId, Rule, Var};
 
 /// Follows the class of each set.
 pub(crate) struct LiveClasses(Dataflow);
@@ -19,7 +19,7 @@ pub(crate) struct Reclassified(Rows);
 impl LiveClasses {
     pub(crate) fn start(workers: usize) -> Self {
         let mut program = Program::new();
-        program.outputs = vec![define_classes(&mut program)];
+        program.outputs = vec![program.classes_of_all_sets()];
         Self(start(&program, workers))
     }
 
@@ -44,7 +44,7 @@ pub(crate) struct LiveSummary {
 impl LiveSummary {
     pub(crate) fn start(workers: usize) -> Self {
         let mut program = Program::new();
-        let class = define_classes(&mut program);
+        let class = program.classes_of_all_sets();
         let [set, label, member, from, to] = variables();
         let set_class = Literal::Atom(class, vec![set.clone(), from.clone()]);
         let classes = Rule { head: vec![from.clone()], body: vec![set_class.clone()] };
@@ -79,20 +79,4 @@ fn start(program: &Program, workers: usize) -> Dataflow {
 
 fn variables<const N: usize>() -> [Operand; N] {
     std::array::from_fn(|number| Operand::Var(Var(number as u32)))
-}
-
-/// `class(Set, Class)` for each set that has a name or is on an edge.
-fn define_classes(program: &mut Program) -> RelationId {
-    let [set, label, member] = variables();
-    // The last column shows the planner that no row comes from both rules.
-    let rule = |kind: &str, [label, member]: [&Operand; 2], source| {
-        let kind = Operand::label(kind);
-        Rule { head: vec![set.clone(), label.clone(), member.clone(), kind], body: vec![source] }
-    };
-    let edge = Literal::Atom(RelationId::EDGE, vec![set.clone(), label.clone(), member.clone()]);
-    let named = Literal::Atom(RelationId::NAMED, vec![set.clone()]);
-    let rules =
-        vec![rule("edge", [&label, &member], edge), rule("set", [&Operand::NOTHING; 2], named)];
-    let graph = program.rules("graph", 4, rules);
-    program.define("class", 2, Definition::Bisimulation(graph))
 }

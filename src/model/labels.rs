@@ -1,5 +1,6 @@
 //! Tables of label texts: a private one for each file being read, and the one that all share.
 
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
 
 use parking_lot::RecursiveRwLock;
@@ -58,6 +59,21 @@ pub(crate) struct Labels(Arc<RecursiveRwLock<Shared>>);
 struct Shared {
     table: LabelTable,
     pinned: foldhash::HashSet<Label>,
+    held: foldhash::HashMap<Label, Hold>,
+}
+
+/// What keeps a held label alive.
+struct Hold {
+    holders: usize,
+    is_imported: bool,
+}
+
+impl Shared {
+    fn free(&mut self, label: Label) {
+        if label.as_numeral().is_none() && !self.pinned.contains(&label) {
+            self.table.0.remove(label.bits());
+        }
+    }
 }
 
 impl Labels {
@@ -73,15 +89,46 @@ impl Labels {
 
     /// Adds the labels of `table`. Each stays valid until it is released.
     pub(crate) fn import(&self, table: LabelTable) -> Translation {
-        self.0.write().table.import(&table)
+        let shared = &mut *self.0.write();
+        let translation = shared.table.import(&table);
+        for label in translation.labels() {
+            if let Some(hold) = shared.held.get_mut(label) {
+                hold.is_imported = true;
+            }
+        }
+        translation
     }
 
-    /// Frees imported labels for reuse, but for those that [`Self::intern`] has handed out.
+    /// Frees imported labels for reuse, but for those that are interned or held.
     pub(crate) fn release(&self, labels: &[Label]) {
         let mut shared = self.0.write();
-        for label in labels {
-            if label.as_numeral().is_none() && !shared.pinned.contains(label) {
-                shared.table.0.remove(label.bits());
+        for &label in labels {
+            match shared.held.get_mut(&label) {
+                Some(hold) => hold.is_imported = false,
+                None => shared.free(label),
+            }
+        }
+    }
+
+    /// The id of `text`, valid until it has been let go as often as it was held.
+    pub(crate) fn hold(&self, text: &str) -> Label {
+        parse_numeral(text).unwrap_or_else(|| {
+            let mut shared = self.0.write();
+            let is_imported = shared.table.0.find(text).is_some();
+            let label = shared.table.intern(text);
+            shared.held.entry(label).or_insert(Hold { holders: 0, is_imported }).holders += 1;
+            label
+        })
+    }
+
+    pub(crate) fn let_go(&self, labels: &[Label]) {
+        let mut shared = self.0.write();
+        for &label in labels {
+            if let Entry::Occupied(mut hold) = shared.held.entry(label) {
+                hold.get_mut().holders -= 1;
+                if hold.get().holders == 0 && !hold.remove().is_imported {
+                    shared.free(label);
+                }
             }
         }
     }
@@ -119,6 +166,21 @@ mod tests {
             assert_eq!(labels.text(labels.intern(text)), text);
         }
         assert_eq!(Some(labels.intern("7")), Label::numeral(7));
+    }
+
+    #[test]
+    fn a_label_is_freed_once_it_is_neither_held_nor_imported() {
+        let labels = Labels::default();
+        let [dropped, shared, kept] = ["dropped", "shared", "kept"].map(|text| labels.hold(text));
+        let mut table = LabelTable::default();
+        ["shared", "kept"].into_iter().for_each(|text| _ = table.intern(text));
+        labels.import(table);
+        labels.release(&[kept]);
+        labels.let_go(&[dropped, shared]);
+        assert_eq!([shared, kept].map(|label| labels.text(label)), ["shared", "kept"]);
+        assert_eq!(labels.hold("next"), dropped);
+        labels.let_go(&[kept]);
+        assert_eq!(labels.hold("last"), kept);
     }
 
     #[test]

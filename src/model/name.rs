@@ -41,6 +41,13 @@ impl NameError {
 }
 
 impl Location {
+    pub(crate) fn into_path(self) -> Option<PathBuf> {
+        match self {
+            Self::Local(path) => Some(path),
+            Self::Remote(_) => None,
+        }
+    }
+
     /// A stand-in file in `directory`: the base of names that no file holds.
     pub(crate) fn within(directory: &Path) -> Self {
         Self::Local(directory.join("-"))

@@ -3,13 +3,35 @@
 use std::fmt::{self, Display, Formatter, Write};
 
 /// Displays a label in single quotes.
-pub(super) struct LabelText<'a>(pub(super) &'a str);
+pub(crate) struct LabelText<'a>(pub(crate) &'a str);
 
 /// Displays an atom in double quotes.
 pub(super) struct AtomText<'a>(pub(super) &'a str);
 
 /// Displays a simple name, in backquotes unless it is an identifier.
 pub(crate) struct SimpleName<'a>(pub(crate) &'a str);
+
+/// Displays a label as a step of a path: bare, if it is a word.
+pub(super) struct PathStep<'a>(pub(super) &'a str);
+
+/// Displays text between tabs: without quotes, but with their escapes.
+pub(super) struct Field<'a>(pub(super) &'a str);
+
+impl Display for PathStep<'_> {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        if is_word(self.0) && self.0 != "_" {
+            out.write_str(self.0)
+        } else {
+            quote(out, self.0, '\'')
+        }
+    }
+}
+
+impl Display for Field<'_> {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        escape(out, self.0, '\\')
+    }
+}
 
 impl Display for LabelText<'_> {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
@@ -25,14 +47,14 @@ impl Display for AtomText<'_> {
 
 impl Display for SimpleName<'_> {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
-        let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'-';
-        // Two hyphens could be taken for the start of a comment.
-        if !self.0.is_empty() && self.0.bytes().all(is_plain) && !self.0.contains("--") {
-            out.write_str(self.0)
-        } else {
-            quote(out, self.0, '`')
-        }
+        if is_word(self.0) { out.write_str(self.0) } else { quote(out, self.0, '`') }
     }
+}
+
+fn is_word(text: &str) -> bool {
+    let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'-';
+    // Two hyphens could be taken for the start of a comment.
+    !text.is_empty() && text.bytes().all(is_plain) && !text.contains("--")
 }
 
 /// Whether a character would steer a terminal, or is one that XML cannot carry.
@@ -43,6 +65,11 @@ pub(super) fn is_unprintable(c: char) -> bool {
 
 fn quote(out: &mut Formatter<'_>, text: &str, mark: char) -> fmt::Result {
     out.write_char(mark)?;
+    escape(out, text, mark)?;
+    out.write_char(mark)
+}
+
+fn escape(out: &mut Formatter<'_>, text: &str, mark: char) -> fmt::Result {
     let mut written = 0;
     for (at, c) in text.char_indices().filter(|&(_, c)| c == mark || c == '\\' || is_unprintable(c))
     {
@@ -55,6 +82,5 @@ fn quote(out: &mut Formatter<'_>, text: &str, mark: char) -> fmt::Result {
             _ => write!(out, "\\{c}")?,
         }
     }
-    out.write_str(&text[written..])?;
-    out.write_char(mark)
+    out.write_str(&text[written..])
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::{Constant, Literal, Operand, Rule, is_false, relations_of};
+use super::{Constant, Literal, Operand, Rule, Var, is_false, relations_of};
 use crate::check::tree::Place;
 use crate::model::SetName;
 
@@ -260,6 +260,26 @@ impl Program {
         let next = self.add(&name, arity, Definition::Rules(rules.collect()));
         *self.definition_mut(previous) = Definition::Previous { cycle, next: Some(next) };
         self.add(&name, arity, Definition::Limit { cycle, next })
+    }
+
+    /// `class(Set, Class)` for each stored set that has a name or is on an edge.
+    pub(crate) fn classes_of_all_sets(&mut self) -> RelationId {
+        let [set, label, member] = [0, 1, 2].map(|number| Operand::Var(Var(number)));
+        // The last column shows the planner that no row comes from both rules.
+        let rule = |kind: &str, [label, member]: [&Operand; 2], source| {
+            let kind = Operand::label(kind);
+            Rule {
+                head: vec![set.clone(), label.clone(), member.clone(), kind],
+                body: vec![source],
+            }
+        };
+        let edge =
+            Literal::Atom(RelationId::EDGE, vec![set.clone(), label.clone(), member.clone()]);
+        let named = Literal::Atom(RelationId::NAMED, vec![set.clone()]);
+        let rules =
+            vec![rule("edge", [&label, &member], edge), rule("set", [&Operand::NOTHING; 2], named)];
+        let graph = self.rules("graph", 4, rules);
+        self.define("class", 2, Definition::Bisimulation(graph))
     }
 
     pub(crate) fn name(&mut self, name: &SetName) -> Constant {

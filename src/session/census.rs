@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
-use super::vigil::{Due, Vigil, note_error};
+use super::vigil::{Due, Reloaded, Vigil};
 use super::{Database, Error, Settings, Timings};
 use crate::bisim::Summary;
 use crate::engine::LiveSummary;
@@ -52,22 +52,10 @@ impl Census {
                 None => self.vigil.wait(store, self.error.is_some())?,
             };
             let (read_from, mut timings) = (SystemTime::now(), Timings::default());
-            let change =
-                timings.measure("load", || Ok(store.update_files(&self.files, &due.data)?));
-            if change.is_err() && self.vigil.is_saving(&due.paths)? {
-                // The read was torn by the next save, whose epoch will cover this one too.
-                self.vigil.watch(store, read_from, true)?;
-                continue;
-            }
-            let recovered_or_failed_anew = note_error(&mut self.error, &change);
-            let same_files =
-                change.as_ref().is_ok_and(|change| self.vigil.knows_files(store, &change.named));
-            if self.engine.is_none() || recovered_or_failed_anew || !same_files {
-                self.vigil.watch(store, read_from, change.is_err())?;
-            }
-            let differs =
-                change.as_ref().is_ok_and(|change| change.has_names() || change.has_edges());
-            if due.certain || recovered_or_failed_anew || differs {
+            let reloaded = timings.measure("load", || {
+                self.vigil.reload(store, &self.files, &due, read_from, &mut self.error)
+            })?;
+            if let Some(Reloaded { change, is_news: true }) = reloaded {
                 let summary = change.map(|change| {
                     let start =
                         || LiveSummary::start(self.settings.workers_for(change.added.len()));

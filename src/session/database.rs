@@ -14,19 +14,25 @@ const DOCUMENT: &str = "document";
 pub(crate) struct Database {
     pub(crate) store: Store,
     pub(crate) labels: Labels,
+    /// About the queries; the store has its own.
+    pub(super) warnings: Vec<String>,
 }
 
 impl Database {
     pub(crate) fn new(options: data::Options) -> Self {
         let labels = Labels::default();
-        Self { store: Store::new(labels.clone(), options), labels }
+        Self { store: Store::new(labels.clone(), options), labels, warnings: Vec::new() }
+    }
+
+    pub(crate) fn take_warnings(&mut self) -> Vec<String> {
+        [self.store.take_warnings(), std::mem::take(&mut self.warnings)].concat()
     }
 
     pub(crate) fn load(&mut self, roots: &[SetName]) -> Result<Change, Error> {
         Ok(self.store.update(roots, &[])?)
     }
 
-    pub(super) fn resolve(&self, name: &SetName) -> Result<SetId, Error> {
+    pub(crate) fn resolve(&self, name: &SetName) -> Result<SetId, Error> {
         self.store.resolve(name).ok_or_else(|| Error::NoSuchSet(name.clone()))
     }
 

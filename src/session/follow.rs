@@ -133,11 +133,7 @@ impl Follower {
     fn read_script(&mut self) -> Result<Vec<String>, Error> {
         let mut files = Vec::new();
         let script = Script::read_noting_files(&self.inputs, &self.settings, &mut files);
-        let path = |file| match file {
-            Location::Local(path) => Some(path),
-            Location::Remote(_) => None,
-        };
-        self.vigil.sources = files.into_iter().map(path).collect();
+        self.vigil.sources = files.into_iter().map(Location::into_path).collect();
         let Script { mut queries, steps } = script?;
         if self.following.open_roots {
             queries.iter_mut().for_each(open_root);

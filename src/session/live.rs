@@ -101,6 +101,8 @@ impl Live {
         let mut updates: Vec<_> = self.runs.iter_mut().flat_map(|run| run.step(&change)).collect();
         if let Some(program) = program {
             let all = if is_first_load { change } else { Arc::new(self.database.store.snapshot()) };
+            let new = self.queries.iter().zip(&previous).filter(|(_, old)| old.is_none());
+            self.database.warn_of_absent_labels(new.map(|(query, _)| query), &all.added);
             let mut run = self.start(&program, &previous, &all)?;
             updates.extend(run.step(&all));
             self.runs.push(run);

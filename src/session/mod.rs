@@ -3,8 +3,10 @@
 //! A [`Script`] is checked text. [`evaluate`] answers its queries once; a [`Follower`] goes on
 //! answering them as files change.
 
+mod absent;
 mod census;
 mod database;
+mod deduce;
 mod follow;
 mod live;
 mod minimal;
@@ -18,6 +20,7 @@ use std::path::PathBuf;
 
 pub(crate) use census::Census;
 pub(crate) use database::Database;
+pub(crate) use deduce::{RuleFollower, deduce, read_rules};
 pub(crate) use follow::{Epoch, Follower, Following};
 pub(crate) use minimal::minimal_graph;
 pub(crate) use once::{Answer, evaluate};

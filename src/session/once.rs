@@ -36,6 +36,7 @@ pub(crate) fn evaluate(
     let program = timings.measure("compile", || settings.compile(queries))?;
     let change = timings.measure("load", || database.load(program.names()))?;
     let roots = database.resolve_all(program.names())?;
+    database.warn_of_absent_labels(queries, &change.added);
     let workers = settings.workers_for(change.added.len());
     Ok(timings.measure("evaluate", || {
         let settings = settings.engine(workers, Purpose::Once);

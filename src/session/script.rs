@@ -88,7 +88,11 @@ impl Script {
     }
 }
 
-fn read_file(path: &Path, settings: &Settings, files: &mut Vec<Location>) -> Result<Source, Error> {
+pub(super) fn read_file(
+    path: &Path,
+    settings: &Settings,
+    files: &mut Vec<Location>,
+) -> Result<Source, Error> {
     let file = Location::from_path(path, &settings.directory);
     let text = read_text(&file, settings, files).map_err(Error::Unreadable)?;
     Ok(Source::new(&path.to_string_lossy(), text, file))

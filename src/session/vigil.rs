@@ -6,7 +6,7 @@ use std::time::{Duration, Instant, SystemTime};
 use foldhash::{HashMap, HashSet};
 
 use super::Error;
-use crate::data::Store;
+use crate::data::{Change, Store};
 use crate::model::{Location, SetId};
 use crate::watch::Watcher;
 
@@ -32,6 +32,11 @@ pub(super) struct Due {
     pub(super) paths: Vec<PathBuf>,
     /// Something is known to have been saved, so an epoch is owed even if nothing differs.
     pub(super) certain: bool,
+}
+
+pub(super) struct Reloaded {
+    pub(super) change: Result<Change, Error>,
+    pub(super) is_news: bool,
 }
 
 impl Vigil {
@@ -72,6 +77,30 @@ impl Vigil {
             }
         }
         Ok(due)
+    }
+
+    /// Updates a store of whole `files`, and the watches with it. Gives nothing if the read was
+    /// torn by the next save, whose epoch will cover this one.
+    pub(super) fn reload(
+        &mut self,
+        store: &mut Store,
+        files: &[Location],
+        due: &Due,
+        read_from: SystemTime,
+        last_error: &mut Option<String>,
+    ) -> Result<Option<Reloaded>, Error> {
+        let change = store.update_files(files, &due.data).map_err(Error::from);
+        if change.is_err() && self.is_saving(&due.paths)? {
+            self.watch(store, read_from, true)?;
+            return Ok(None);
+        }
+        let recovered_or_failed_anew = note_error(last_error, &change);
+        let same_files = change.as_ref().is_ok_and(|change| self.knows_files(store, &change.named));
+        if due.script || recovered_or_failed_anew || !same_files {
+            self.watch(store, read_from, change.is_err())?;
+        }
+        let differs = change.as_ref().is_ok_and(|change| change.has_names() || change.has_edges());
+        Ok(Some(Reloaded { change, is_news: due.certain || recovered_or_failed_anew || differs }))
     }
 
     /// Whether one of `paths`, which have just been read, is being saved again.

@@ -168,14 +168,14 @@ pub(crate) struct Binder<'a> {
 #[derive(Clone, Debug)]
 pub(crate) enum LabelBinder<'a> {
     Any,
-    Only(String),
+    Only(String, Span),
     Declare(Name<'a>),
 }
 
 #[derive(Clone, Debug)]
 pub(crate) enum Pattern<'a> {
     Any,
-    Label(String),
+    Label(String, Span),
     Word(Name<'a>),
     Sequence(Vec<Pattern<'a>>),
     Choice(Vec<Pattern<'a>>),

@@ -35,7 +35,7 @@ impl Diagnostic {
 
     pub(crate) fn too_deep(source: &Source, span: Span, max_depth: usize) -> Self {
         Self::new(source, span, format!("the query is nested more than {max_depth} levels deep"))
-            .with_help("flatten it, or raise the limit on the depth of queries".to_owned())
+            .with_help("flatten it, or raise --max-query-depth".to_owned())
     }
 
     fn render(&self, canvas: &ariadne::Source, colour: bool) -> String {

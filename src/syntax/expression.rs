@@ -194,7 +194,7 @@ fn binder<'t, 'a: 't>(term: &Rule<'t, 'a, Expr<'a>>) -> Rule<'t, 'a, Binder<'a>>
     let label = choice((
         word("_").to(LabelBinder::Any),
         name().map(LabelBinder::Declare),
-        quoted_label().map(|label| LabelBinder::Only(label.text)),
+        quoted_label().map_with(|label, extra| LabelBinder::Only(label.text, extra.span())),
     ));
     label
         .labelled("a label")

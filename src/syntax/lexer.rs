@@ -69,13 +69,16 @@ impl<'a> Token<'a> {
     }
 }
 
-/// The token as a message quotes it.
 impl fmt::Display for Token<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const LONGEST: usize = 40;
-        let shown: String =
-            self.text().chars().take_while(|c| !c.is_control()).take(LONGEST).collect();
-        let cut = if shown.len() < self.text().len() { "…" } else { "" };
-        write!(out, "`{shown}{cut}`")
+        show_token(self.text(), out)
     }
+}
+
+/// Writes a token as a message quotes it.
+pub(crate) fn show_token(text: &str, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+    const LONGEST: usize = 40;
+    let shown: String = text.chars().take_while(|c| !c.is_control()).take(LONGEST).collect();
+    let cut = if shown.len() < text.len() { "…" } else { "" };
+    write!(out, "`{shown}{cut}`")
 }

@@ -1,6 +1,8 @@
 //! Words a parser's failure for a person, and guesses what was meant.
 
-use chumsky::error::{RichPattern, RichReason};
+use std::fmt::Display;
+
+use chumsky::error::{Rich, RichPattern, RichReason};
 
 use super::lexer::{RESERVED, Spanned, Token};
 use super::primitive::Failure;
@@ -53,7 +55,7 @@ pub(super) fn explain(
     Diagnostic::new(source, span, message).with_help(advice(before, found, &expected, source))
 }
 
-fn expectations(failure: &Failure<'_, '_>) -> Vec<String> {
+pub(crate) fn expectations(failure: &Rich<'_, impl Display>) -> Vec<String> {
     let mut expected = Vec::new();
     for pattern in failure.expected() {
         let text = match pattern {
@@ -69,14 +71,16 @@ fn expectations(failure: &Failure<'_, '_>) -> Vec<String> {
 }
 
 fn alternatives(expected: &[String]) -> String {
-    let all = expected.iter().map(String::as_str);
-    let mut shown: Vec<_> = all.clone().filter(|text| !CONTINUATIONS.contains(text)).collect();
-    if shown.is_empty() {
-        shown = all.collect();
-    }
-    match shown.split_last() {
+    let mut shown = expected.to_vec();
+    shown.retain(|text| !CONTINUATIONS.contains(&text.as_str()));
+    either(if shown.is_empty() { expected } else { &shown })
+}
+
+/// `a, b or c`.
+pub(crate) fn either(choices: &[String]) -> String {
+    match choices.split_last() {
         None => "something else".to_owned(),
-        Some((only, [])) => (*only).to_owned(),
+        Some((only, [])) => only.clone(),
         Some((last, others)) => format!("{} or {last}", others.join(", ")),
     }
 }

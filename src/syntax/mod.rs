@@ -11,6 +11,8 @@ mod quoted;
 mod source;
 
 pub(crate) use diagnostic::{Diagnostic, Diagnostics, nearest};
-pub(crate) use lexer::is_identifier;
+pub(crate) use lexer::{is_identifier, show_token};
+pub(crate) use mistake::{either, expectations};
 pub(crate) use parser::{parse_commands, parse_library};
+pub(crate) use primitive::decoded;
 pub(crate) use source::{Source, Span};

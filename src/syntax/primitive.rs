@@ -1,6 +1,6 @@
 //! The small parsers that the grammar is made of. None of them holds an expression.
 
-use chumsky::input::MappedInput;
+use chumsky::input::{Emitter, MappedInput};
 use chumsky::prelude::*;
 
 use super::Span;
@@ -80,25 +80,25 @@ pub(super) fn set_name<'t, 'a: 't>() -> Rule<'t, 'a, Name<'a>> {
 }
 
 pub(super) fn quoted_label<'t, 'a: 't>() -> Rule<'t, 'a, Quoted> {
-    decoded(select! { Token::Label(text) => text }.labelled("a quoted label").boxed())
+    quoted(select! { Token::Label(text) => text }.labelled("a quoted label").boxed())
 }
 
 pub(super) fn atom<'t, 'a: 't>() -> Rule<'t, 'a, Quoted> {
-    decoded(select! { Token::Atom(text) => text }.boxed())
+    quoted(select! { Token::Atom(text) => text }.boxed())
 }
 
-fn decoded<'t, 'a: 't>(token: Rule<'t, 'a, &'a str>) -> Rule<'t, 'a, Quoted> {
+fn quoted<'t, 'a: 't>(token: Rule<'t, 'a, &'a str>) -> Rule<'t, 'a, Quoted> {
+    token.validate(|text, extra, emitter| decoded(text, extra.span(), emitter)).boxed()
+}
+
+/// The text of a quoted token. An invalid escape is reported, and does not stop the parser.
+pub(crate) fn decoded<T>(token: &str, span: Span, emitter: &mut Emitter<Rich<'_, T>>) -> Quoted {
     const ADVICE: &str = r#"the escapes are \' \" \\ \n \t \* and \u{…}"#;
-    token
-        .validate(|text, extra, emitter| {
-            unquote(text).unwrap_or_else(|bytes| {
-                let Span { start, .. } = extra.span();
-                let span = (start + bytes.start..start + bytes.end).into();
-                emitter.emit(Rich::custom(span, format!("invalid escape: {ADVICE}")));
-                Quoted::default()
-            })
-        })
-        .boxed()
+    unquote(token).unwrap_or_else(|bytes| {
+        let span = (span.start + bytes.start..span.start + bytes.end).into();
+        emitter.emit(Rich::custom(span, format!("invalid escape: {ADVICE}")));
+        Quoted::default()
+    })
 }
 
 pub(super) fn label<'t, 'a: 't>() -> Rule<'t, 'a, Expr<'a>> {
@@ -145,7 +145,8 @@ pub(super) fn pattern<'t, 'a: 't>() -> Rule<'t, 'a, Pattern<'a>> {
             "_" => Pattern::Any,
             _ => Pattern::Word(Name { text, span: extra.span() }),
         });
-        let quoted = quoted_label().map(|label| Pattern::Label(label.text));
+        let quoted =
+            quoted_label().map_with(|label, extra| Pattern::Label(label.text, extra.span()));
         let repetition = choice((
             symbol("*").to(Repetition::Star),
             symbol("+").to(Repetition::Plus),

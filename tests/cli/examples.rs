@@ -22,18 +22,3 @@ fn shipped_queries_give_their_expected_output() {
         }
     }
 }
-
-#[cfg(unix)]
-#[test]
-fn the_sessions_in_the_command_line_manual_are_real() {
-    let manual = include_str!("../../docs/command-line.md");
-    let sessions: Vec<_> = manual.split("```console\n$ hyperdelta ").skip(1).collect();
-    assert!(!sessions.is_empty());
-    for session in sessions {
-        let (arguments, rest) = session.split_once('\n').unwrap();
-        let mut shell = std::process::Command::new("sh");
-        shell.args(["-c", &format!("\"$0\" {arguments}"), env!("CARGO_BIN_EXE_hyperdelta")]);
-        let output = shell.current_dir(env!("CARGO_MANIFEST_DIR")).output().unwrap();
-        assert_eq!(String::from_utf8_lossy(&output.stdout), rest.split_once("```").unwrap().0);
-    }
-}

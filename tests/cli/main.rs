@@ -3,11 +3,20 @@
 mod bisim;
 mod commands;
 mod convert;
+mod datalog;
 mod examples;
 mod formats;
 mod generate;
+mod language_manual;
+mod limits;
+#[cfg(unix)]
+mod manual;
+mod outline;
 mod remote;
+mod rules;
 mod support;
+mod warnings;
 mod watch_files;
+mod watch_formats;
 mod watch_queries;
 mod watching;

@@ -11,14 +11,14 @@ use crate::support::Sandbox;
 use crate::watching::Watching;
 
 /// Serves one text at every path, or 404 while there is none.
-struct Server {
-    url: String,
+pub struct Server {
+    pub url: String,
     text: Arc<Mutex<Option<&'static str>>>,
-    statuses: Receiver<u16>,
+    pub statuses: Receiver<u16>,
 }
 
 impl Server {
-    fn start(first: &'static str) -> Self {
+    pub fn start(first: &'static str) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let url = format!("http://{}", listener.local_addr().unwrap());
         let text = Arc::new(Mutex::new(Some(first)));

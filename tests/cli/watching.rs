@@ -1,7 +1,7 @@
 //! A running `watch`, and a client that applies its JSON lines.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::io::{BufRead, BufReader};
+use std::io::{BufRead, BufReader, Read};
 use std::process::{Child, Stdio};
 use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
@@ -34,7 +34,20 @@ impl Watching {
     pub fn command(sandbox: &Sandbox, arguments: &[&str]) -> Self {
         let mut command = sandbox.command(arguments);
         let mut child = command.stderr(Stdio::null()).spawn().unwrap();
-        let (output, directory) = (BufReader::new(child.stdout.take().unwrap()), sandbox.path(""));
+        let output = child.stdout.take().unwrap();
+        Self::reading(output, child, sandbox)
+    }
+
+    /// Reads standard error too, in line with the output.
+    pub fn with_messages(sandbox: &Sandbox, arguments: &[&str]) -> Self {
+        let (output, input) = std::io::pipe().unwrap();
+        let mut command = sandbox.command(arguments);
+        command.stdout(input.try_clone().unwrap()).stderr(input);
+        Self::reading(output, command.spawn().unwrap(), sandbox)
+    }
+
+    fn reading(output: impl Read + Send + 'static, child: Child, sandbox: &Sandbox) -> Self {
+        let (output, directory) = (BufReader::new(output), sandbox.path(""));
         let (sender, lines) = mpsc::channel();
         std::thread::spawn(move || {
             output
@@ -57,6 +70,12 @@ impl Watching {
     #[track_caller]
     pub fn expect_lines(&self, expected: &str) {
         expected.lines().for_each(|line| assert_eq!(self.line(), line));
+    }
+
+    /// Passes over lines up to one that holds `mention`.
+    #[track_caller]
+    pub fn skip_to(&self, mention: &str) {
+        while !self.line().contains(mention) {}
     }
 
     /// The result lines of the next epoch, or its error.

@@ -193,7 +193,10 @@ impl Http {
             let (request, io) =
                 (cause.downcast_ref::<reqwest::Error>(), cause.downcast_ref::<io::Error>());
             if request.is_some_and(reqwest::Error::is_timeout) {
-                return Setback::lasting(format!("timed out after {:?}", self.timeout));
+                return Setback::lasting(format!(
+                    "timed out after {:?}; raise --timeout",
+                    self.timeout
+                ));
             }
             is_passing &= !(request.is_some_and(|error| error.is_redirect() || error.is_builder())
                 || io.is_some_and(|error| error.kind() == io::ErrorKind::FileTooLarge)

@@ -40,27 +40,50 @@ pub(super) fn read(
     let document = fetch_data(location, fetcher).and_then(|fetched| {
         let Fetched { text, base, version } = &fetched;
         let format = format_of(location, &fetched, is_root, options)?;
-        let builder = Builder::new(text, base, &options.limits);
-        let document = match format {
-            Format::Xml => {
-                let mut beside = xml::Beside { document: base, fetcher, read: &mut companions };
-                xml::read(text, builder, &mut beside, options)
-            }
-            Format::Wdb => wdb::read(text, builder),
-            Format::Json => json::read(text, builder),
-            Format::Jsonl => json::read_lines(text, builder),
-            Format::Csv => table::read(text, builder, b','),
-            Format::Tsv => table::read(text, builder, b'\t'),
-            Format::Nt => triples::read(text, builder),
-            Format::Aut => graph::read_aut(text, &options.limits)
-                .and_then(|listing| listing.into_document(builder)),
-            Format::Edges => graph::read_edge_list(text, &options.limits)
-                .and_then(|listing| listing.into_document(builder)),
-        };
+        let mut beside = xml::Beside { document: base, fetcher, read: &mut companions };
+        let document = parse(text, format, &mut beside, options);
         let document = document.map_err(|fault| fault.locate(location, text))?;
         Ok(Document { version: version.clone(), ..document })
     });
     Reading { document, companions }
+}
+
+fn parse(
+    text: &str,
+    format: Format,
+    beside: &mut xml::Beside<'_>,
+    options: &Options,
+) -> Result<Document, Fault> {
+    let builder = Builder::new(text, beside.document, &options.limits);
+    match format {
+        Format::Xml => xml::read(text, builder, beside, options),
+        Format::Wdb => wdb::read(text, builder),
+        Format::Json => json::read(text, builder),
+        Format::Jsonl => json::read_lines(text, builder),
+        Format::Csv => table::read(text, builder, b','),
+        Format::Tsv => table::read(text, builder, b'\t'),
+        Format::Nt => triples::read(text, builder),
+        Format::Aut => graph::read_aut(text, &options.limits)
+            .and_then(|listing| listing.into_document(builder)),
+        Format::Edges => graph::read_edge_list(text, &options.limits)
+            .and_then(|listing| listing.into_document(builder)),
+    }
+}
+
+/// Reads a text and drops the outcome. Links are not followed, and XML counts as remote, so that
+/// no DTD is looked for. Small limits keep it quick.
+#[cfg(fuzzing)]
+pub(crate) fn read_in_isolation(text: &str, format: Format) {
+    let mut options = Options::default();
+    (options.limits.max_entity_expansion, options.limits.max_isolated_states) = (1 << 16, 1000);
+    let file = match format {
+        Format::Xml => Location::Remote("http://input.invalid/".parse().expect("it is a URL")),
+        _ => Location::within(Path::new("/")),
+    };
+    let fetcher = &Fetcher::new(&options);
+    let mut beside = xml::Beside { document: &file, fetcher, read: &mut Vec::new() };
+    let outcome = parse(text, format, &mut beside, &options);
+    drop(outcome.map_err(|fault| fault.locate(&file, text).to_string()));
 }
 
 /// A graph file by itself, without the lasting ids that a store would give it.

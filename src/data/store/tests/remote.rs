@@ -158,7 +158,7 @@ fn a_silent_server_times_out() {
     let server = Server::start();
     server.put("/a.wdb", Page::Silence);
     let mut site = Site::with(|options, _| options.timeout = Duration::from_millis(50));
-    assert!(site.show(&server.url("/a.wdb")).ends_with("timed out after 50ms"));
+    assert!(site.show(&server.url("/a.wdb")).ends_with("timed out after 50ms; raise --timeout"));
 }
 
 #[test]

@@ -1,8 +1,8 @@
 //! Runs the examples of the language manual, and holds each to the result that it states.
 
-use std::process::Command;
+use crate::support::Sandbox;
 
-const MANUAL: &str = include_str!("../docs/language.md");
+const MANUAL: &str = include_str!("../../docs/language.md");
 
 /// The text of the `delta` blocks, with each query turned into "it gives what the manual says".
 fn claims() -> (String, Vec<&'static str>) {
@@ -32,12 +32,7 @@ fn claims() -> (String, Vec<&'static str>) {
 #[test]
 fn the_examples_of_the_language_manual_give_what_it_says() {
     let (script, queries) = claims();
-    let output = Command::new(env!("CARGO_BIN_EXE_hyperdelta"))
-        .args(["run", "--format", "json", "-e", &script])
-        .output()
-        .unwrap();
-    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    let lines = String::from_utf8(output.stdout).unwrap();
+    let lines = Sandbox::with(&[]).query(&script, &["--format", "json"]);
     assert_eq!(lines.lines().count(), queries.len());
     for (line, query) in lines.lines().zip(queries) {
         let answer: serde_json::Value = serde_json::from_str(line).unwrap();

@@ -1,0 +1,55 @@
+//! The `outline` command.
+
+use std::io::Write;
+use std::num::NonZeroUsize;
+
+use clap::Args;
+
+use super::bisim::is_json;
+use super::commands::standard_output;
+use super::failure::Failure;
+use super::flags::Flags;
+use super::terminal::{self, LoadBar};
+use crate::model::SetName;
+use crate::output;
+use crate::session::{Database, Timings};
+
+#[derive(Args)]
+pub(super) struct Outline {
+    /// A path or URL; with `#name`, the paths start from that set
+    data: String,
+    /// The most labels in a path
+    #[arg(short, long, value_name = "N", default_value = "8")]
+    depth: NonZeroUsize,
+    #[command(flatten)]
+    flags: Flags,
+}
+
+pub(super) fn outline(arguments: &Outline) -> Result<(), Failure> {
+    let (flags, bar, mut timings) = (&arguments.flags, LoadBar::default(), Timings::default());
+    let (settings, is_json) = (flags.settings(&bar)?, is_json(flags)?);
+    let name = SetName::from_argument(&arguments.data, &settings.directory)
+        .map_err(|error| Failure::Usage(error.to_string()))?;
+    let mut database = Database::new(settings.data);
+    let loaded = timings.measure("load", || database.load(std::slice::from_ref(&name)).map(drop));
+    bar.clear();
+    terminal::warnings(&mut database);
+    let start = loaded.and_then(|()| database.resolve(&name))?;
+    let outline = timings.measure("outline", || {
+        output::Outline::new(&database, &database.labels, start, arguments.depth.get())
+    });
+    let mut out = standard_output();
+    if is_json {
+        outline.write_json(&mut out)?
+    } else {
+        outline.write_text(&mut out)?
+    }
+    out.flush()?;
+    if flags.timings {
+        terminal::timings(&timings);
+        terminal::statistics(&database);
+    }
+    // The process is about to end, which frees this far faster.
+    std::mem::forget(database);
+    Ok(())
+}

@@ -1,0 +1,114 @@
+//! How a value is written in a line.
+
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use smallvec::SmallVec;
+
+use crate::model::{Labels, Location, SetId, Value};
+use crate::output::Sets;
+use crate::output::quote::{AtomText, Field};
+
+/// Knows which simple names are ambiguous, and outlives the store's knowledge of a set's name.
+/// A set that it has not been told of is taken to be the only one of its name.
+pub(crate) struct Spelling {
+    labels: Labels,
+    base: Location,
+    entries: HashMap<SetId, Entry>,
+    bearers: HashMap<Arc<str>, SmallVec<[SetId; 2]>>,
+}
+
+struct Entry {
+    simple: Option<Arc<str>>,
+    /// The name with its file, where the simple one will not do.
+    full: Option<Arc<str>>,
+}
+
+/// The former spellings of the sets that a change has touched.
+#[derive(Default)]
+pub(crate) struct Former {
+    pub(super) gone: HashMap<SetId, String>,
+    pub(super) respelled: HashMap<SetId, String>,
+}
+
+impl Entry {
+    fn text(&self) -> String {
+        Field(self.full.as_deref().or(self.simple.as_deref()).unwrap_or_default()).to_string()
+    }
+}
+
+impl Spelling {
+    /// Files are named as from `base`.
+    pub(crate) fn new(labels: Labels, base: Location) -> Self {
+        Self { labels, base, entries: HashMap::default(), bearers: HashMap::default() }
+    }
+
+    pub(crate) fn update(
+        &mut self,
+        named: &[SetId],
+        unnamed: &[SetId],
+        sets: &impl Sets,
+    ) -> Former {
+        let (mut former, mut touched) = (Former::default(), Vec::new());
+        for (set, entry) in unnamed.iter().filter_map(|set| self.entries.remove_entry(set)) {
+            former.gone.insert(set, entry.text());
+            if let Some(simple) = entry.simple {
+                let bearers = self.bearers.entry(simple.clone()).or_default();
+                bearers.retain(|bearer| *bearer != set);
+                match bearers[..] {
+                    [] => _ = self.bearers.remove(&simple),
+                    [only] => touched.push(only),
+                    _ => {}
+                }
+            }
+        }
+        let mut come = Vec::new();
+        for (set, name) in named.iter().filter_map(|&set| Some((set, sets.name(set)?))) {
+            let simple: Option<Arc<str>> = name.simple.map(Arc::from);
+            if let Some(simple) = &simple {
+                let bearers = self.bearers.entry(simple.clone()).or_default();
+                touched.extend(bearers.first().filter(|_| bearers.len() == 1));
+                bearers.push(set);
+            }
+            come.push((set, simple));
+        }
+        for set in touched {
+            if let Some(old) = self.entries.remove(&set) {
+                let new = self.entry(set, old.simple.clone(), sets);
+                former.respelled.extend((old.full != new.full).then(|| (set, old.text())));
+                self.entries.insert(set, new);
+            }
+        }
+        for (set, simple) in come {
+            self.entries.insert(set, self.entry(set, simple, sets));
+        }
+        former
+    }
+
+    fn entry(&self, set: SetId, simple: Option<Arc<str>>, sets: &impl Sets) -> Entry {
+        let is_clear = simple.as_ref().is_some_and(|simple| self.bearers[simple].len() == 1);
+        let name = if is_clear { None } else { sets.name(set) };
+        Entry { simple, full: name.map(|name| name.written_from(&self.base).into()) }
+    }
+
+    pub(super) fn of(&self, value: Value, sets: &impl Sets) -> String {
+        let Some(set) = value.as_set() else {
+            let text = |label| self.labels.with_text(label, |text| Field(text).to_string());
+            return value.as_label().map(text).unwrap_or_default();
+        };
+        if let Some(label) = set.as_atom() {
+            return self.labels.with_text(label, |text| AtomText(text).to_string());
+        }
+        if let Some(entry) = self.entries.get(&set) {
+            return entry.text();
+        }
+        match (sets.name(set), set.as_stored()) {
+            (Some(name), _) => {
+                let simple = name.simple.clone();
+                Field(&simple.unwrap_or_else(|| name.written_from(&self.base))).to_string()
+            }
+            (None, Some(slot)) if set != SetId::EMPTY => format!("{{#{slot}}}"),
+            (None, _) => "{}".to_owned(),
+        }
+    }
+}

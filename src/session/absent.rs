@@ -1,0 +1,89 @@
+//! Warns of labels that queries look for in vain. Most are misspelt.
+
+use foldhash::HashSet;
+
+use super::Database;
+use crate::check::tree::Query;
+use crate::model::{Edge, Label, Labels, SetId};
+use crate::output::LabelText;
+use crate::syntax::nearest;
+
+/// Bounds the search for the nearest label, since most labels of large data are mere values.
+const MAX_CANDIDATES: usize = 20_000;
+
+impl Database {
+    /// `edges` are all that the store holds.
+    pub(super) fn warn_of_absent_labels<'a>(
+        &mut self,
+        queries: impl IntoIterator<Item = &'a Query>,
+        edges: &[Edge],
+    ) {
+        if !self.holds_all_data() {
+            return;
+        }
+        let sought = queries.into_iter().flat_map(|query| query.vocabulary.expected_of_data());
+        let mut sought: Vec<_> =
+            sought.map(|(text, place)| (place, text, self.labels.intern(text))).collect();
+        let absent = absent_from(edges, sought.iter().map(|&(.., label)| label).collect());
+        if absent.is_empty() {
+            return;
+        }
+        sought.retain(|(.., label)| absent.contains(label));
+        sought.sort_by_key(|(place, ..)| (&place.source, place.line, place.column));
+        let candidates = candidates(edges, &self.labels);
+        let warning = |(place, text, _)| {
+            let advice = suggestion(text, &candidates)
+                .map_or_else(String::new, |near| format!("; did you mean {}?", LabelText(near)));
+            format!("{place}: the label {} occurs nowhere in the data{advice}", LabelText(text))
+        };
+        let mut warnings: Vec<_> = sought.into_iter().map(warning).collect();
+        // Several queries may call one definition.
+        warnings.dedup();
+        self.warnings.append(&mut warnings);
+    }
+
+    /// Only then is a label that has not been seen known to be absent. The store follows every
+    /// link, so this holds as soon as there is any data.
+    fn holds_all_data(&self) -> bool {
+        self.store.file_count() > 0
+    }
+}
+
+fn absent_from(edges: &[Edge], mut labels: HashSet<Label>) -> HashSet<Label> {
+    // One bit for each label that is still missing lets most edges pass without a look-up.
+    let bit = |label: Label| 1_u128 << (label.bits() % u128::BITS);
+    let mask = |labels: &HashSet<Label>| labels.iter().fold(0, |mask, &label| mask | bit(label));
+    let mut missing = mask(&labels);
+    for edge in edges {
+        if missing == 0 {
+            break;
+        }
+        if missing & bit(edge.label) != 0 && labels.remove(&edge.label) {
+            missing = mask(&labels);
+        }
+    }
+    labels
+}
+
+/// The labels that lead somewhere and, as far as there is room, those of values.
+fn candidates(edges: &[Edge], labels: &Labels) -> Vec<String> {
+    let mut found = HashSet::default();
+    for is_value in [false, true] {
+        for edge in edges.iter().filter(|edge| (edge.member == SetId::EMPTY) == is_value) {
+            if found.len() == MAX_CANDIDATES {
+                break;
+            }
+            found.insert(edge.label);
+        }
+    }
+    found.into_iter().map(|label| labels.text(label)).collect()
+}
+
+/// The same name behind a namespace, as in RDF and XML, or else a near spelling.
+fn suggestion<'a>(text: &str, candidates: &'a [String]) -> Option<&'a str> {
+    let candidates = candidates.iter().map(String::as_str);
+    let is_qualified = |candidate: &&str| {
+        candidate.strip_suffix(text).is_some_and(|prefix| prefix.ends_with(['#', '/', ':']))
+    };
+    candidates.clone().filter(is_qualified).min().or_else(|| nearest(text, candidates))
+}
