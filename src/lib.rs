@@ -22,6 +22,8 @@ mod model;
 
 mod output;
 
+mod serve;
+
 mod session;
 
 mod syntax;

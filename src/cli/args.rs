@@ -13,6 +13,7 @@ use super::flags::{Flags, parse_seconds};
 use super::generate::Generate;
 use super::outline::Outline;
 use super::rules::Rules;
+use super::serve::Serve;
 use crate::data;
 use crate::session::Input;
 
@@ -76,6 +77,11 @@ pub(super) enum Command {
     /// Write a data file with its equal sets merged
     #[command(after_help = "Example:\n  hyperdelta minimize system.aut -o minimal.aut")]
     Minimize(Convert),
+    /// Serve the bisimulation Oracle, and a live page for queries
+    #[command(after_help = "Examples:
+  hyperdelta serve datasets/transit/network.wdb --examples queries/*.delta
+  hyperdelta serve https://example.org/db/index.xml --listen 127.0.0.1:9000")]
+    Serve(Serve),
     /// Write a seeded data set
     #[command(after_help = "Examples:
   hyperdelta generate bibliography --size 50000 --files 250 -o data/bib.xml

@@ -10,6 +10,7 @@ mod flags;
 mod generate;
 mod outline;
 mod rules;
+mod serve;
 mod terminal;
 mod watch;
 
@@ -47,6 +48,7 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         Command::Rules(arguments) => rules::rules(&arguments),
         Command::Bisim(arguments) => bisim::bisim(&arguments),
         Command::Generate(arguments) => generate::generate(&arguments),
+        Command::Serve(arguments) => serve::serve(&arguments),
         Command::Bench(arguments) => bench::bench(&arguments),
     };
     done.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)

@@ -40,7 +40,7 @@ pub(super) fn watch(arguments: &Watch) -> Result<(), Failure> {
                 if is_json {
                     output::write_settled(&mut out, number, took)?;
                 } else {
-                    let remark = if changed == 0 { ", no result changed" } else { "" };
+                    let remark = if changed.is_empty() { ", no result changed" } else { "" };
                     let ms = took.as_secs_f64() * 1e3;
                     terminal::note(format_args!("epoch {number} settled in {ms:.1} ms{remark}"));
                 }

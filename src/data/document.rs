@@ -24,6 +24,7 @@ pub(super) struct Document {
     pub(super) warnings: Vec<(Position, String)>,
     pub(super) bytes: u64,
     pub(super) version: Option<Version>,
+    pub(super) dtd_versions: Vec<(Location, Version)>,
 }
 
 /// What a file's name stands for without a `#`.

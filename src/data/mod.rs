@@ -12,6 +12,7 @@ mod fetch;
 mod format;
 mod options;
 mod read;
+mod scout;
 mod store;
 #[cfg(test)]
 mod testing;
@@ -25,4 +26,5 @@ pub(crate) use options::{Limits, Options, Progress, TextMode};
 #[cfg(fuzzing)]
 pub(crate) use read::read_in_isolation;
 pub(crate) use read::{DEFAULT_LABEL, GraphFile, read_graph};
-pub(crate) use store::Store;
+pub(crate) use scout::{Scout, Sighting};
+pub(crate) use store::{Statistics, Store};

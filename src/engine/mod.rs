@@ -10,7 +10,7 @@ pub(crate) use partition::{LiveClasses, LiveSummary, Reclassified};
 
 use crate::check::tree::Query;
 use crate::data::Change;
-pub(crate) use crate::dataflow::{Cost, Origin, Settings};
+pub(crate) use crate::dataflow::{Brake, Cost, Halted, Origin, Settings};
 use crate::dataflow::{Dataflow, Rows};
 use crate::lower::{self, Answer};
 pub(crate) use crate::lower::{Reach, TooLarge as CompileError};
@@ -82,7 +82,18 @@ impl Engine {
         labels: &Labels,
         settings: Settings,
     ) -> Self {
-        let dataflow = Dataflow::start(&program.rules, roots, labels, settings);
+        Self::start_with_brake(program, roots, labels, settings, Brake::default())
+    }
+
+    /// An engine that can be stopped. Its epochs are run by [`Self::try_step`].
+    pub(crate) fn start_with_brake(
+        program: &Program,
+        roots: &[SetId],
+        labels: &Labels,
+        settings: Settings,
+        brake: Brake,
+    ) -> Self {
+        let dataflow = Dataflow::start_with_brake(&program.rules, roots, labels, settings, brake);
         let answers = program.answers.iter().map(|answer| (*answer, false, SetId::EMPTY)).collect();
         Self { dataflow, answers }
     }
@@ -95,6 +106,15 @@ impl Engine {
     /// Runs one epoch. The first brings all the data, and is the only one unless the engine is live.
     pub(crate) fn step(&mut self, change: Arc<Change>) -> Vec<Update> {
         let outputs = self.dataflow.step(change);
+        self.updates(&outputs)
+    }
+
+    /// Like [`Self::step`], but gives up soon after the brake is pulled.
+    pub(crate) fn try_step(&mut self, change: Arc<Change>) -> Result<Vec<Update>, Halted> {
+        self.dataflow.try_step(change).map(|outputs| self.updates(&outputs))
+    }
+
+    fn updates(&mut self, outputs: &[Rows]) -> Vec<Update> {
         let update = |(answer, holds, present_root): &mut (Answer, bool, SetId)| match *answer {
             Answer::Boolean(output) => {
                 outputs[output].iter().for_each(|(_, is_added)| *holds = is_added);

@@ -39,17 +39,17 @@ impl Board {
         Self { format, naming, shown: Vec::new() }
     }
 
-    /// Writes the results that have changed, and tells how many they are.
+    /// Writes the results that have changed, and gives their indices.
     pub(crate) fn show(
         &mut self,
         out: &mut impl Write,
         epoch: u64,
         outcomes: Vec<Outcome>,
         (stored, labels): (&impl Sets, &Labels),
-    ) -> io::Result<usize> {
+    ) -> io::Result<Vec<usize>> {
         let mut before = std::mem::take(&mut self.shown);
         let mut pen = Pen { out, format: self.format, naming: &self.naming, stored, labels };
-        let mut changed = 0;
+        let mut changed = Vec::new();
         for (at, Outcome { previous, update }) in outcomes.into_iter().enumerate() {
             let heading = Heading { epoch, query: at + 1 };
             let in_place = if previous == Some(at) { before[at].take() } else { None };
@@ -63,14 +63,31 @@ impl Board {
                     (shown, differs)
                 }
             };
-            changed += usize::from(differs);
+            changed.extend(differs.then_some(at));
             self.shown.push(Some(shown));
         }
         for (at, shown) in before.iter().enumerate().skip(self.shown.len()) {
             pen.withdraw(Heading { epoch, query: at + 1 }, shown.as_ref())?;
-            changed += 1;
+            changed.push(at);
         }
         Ok(changed)
+    }
+
+    /// Writes the result with this index in full, as text.
+    pub(crate) fn write_text(
+        &self,
+        out: &mut impl Write,
+        at: usize,
+        (stored, labels): (&impl Sets, &Labels),
+    ) -> io::Result<()> {
+        match self.shown.get(at).and_then(Option::as_ref) {
+            Some(&Shown::Boolean(value)) => Format::Text.write_boolean(out, at + 1, value),
+            Some(Shown::Set(view)) => {
+                let snapshot = view.snapshot(stored, &self.naming);
+                Format::Text.write_sets(out, Some(at + 1), &snapshot, labels)
+            }
+            None => Ok(()),
+        }
     }
 }
 

@@ -65,7 +65,7 @@ impl Database {
     }
 
     /// The equations of a loaded file or, given a simple name too, that one equation.
-    fn equations(&self, name: &SetName) -> Result<Vec<(String, SetId)>, Error> {
+    pub(crate) fn equations(&self, name: &SetName) -> Result<Vec<(String, SetId)>, Error> {
         if let Some(simple) = &name.simple {
             return Ok(vec![(simple.clone(), self.resolve(name)?)]);
         }

@@ -148,7 +148,7 @@ impl Follower {
 }
 
 /// Makes a result that may be a named set into a new set with the same elements.
-fn open_root(query: &mut Query) {
+pub(crate) fn open_root(query: &mut Query) {
     if let Body::Set(term) = &mut query.body
         && may_be_named(term)
     {

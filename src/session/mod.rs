@@ -21,11 +21,12 @@ use std::path::PathBuf;
 pub(crate) use census::Census;
 pub(crate) use database::Database;
 pub(crate) use deduce::{RuleFollower, deduce, read_rules};
-pub(crate) use follow::{Epoch, Follower, Following};
+pub(crate) use follow::{Epoch, Follower, Following, open_root};
 pub(crate) use minimal::minimal_graph;
 pub(crate) use once::{Answer, evaluate};
 pub(crate) use script::{Input, Script, Step};
 pub(crate) use timings::Timings;
+pub(crate) use vigil::{Due, Vigil};
 
 use crate::check::Diagnostics;
 use crate::check::tree::Query;
@@ -84,17 +85,17 @@ impl Settings {
         self.compile_for(queries, Reach::Built)
     }
 
-    fn compile_for(&self, queries: &[Query], reach: Reach) -> Result<Program, Error> {
+    pub(crate) fn compile_for(&self, queries: &[Query], reach: Reach) -> Result<Program, Error> {
         let options =
             CompileOptions { optimise: self.optimise, reach, max_size: self.max_query_size };
         Ok(engine::compile(queries, options)?)
     }
 
-    fn engine(&self, workers: usize, purpose: Purpose) -> engine::Settings {
+    pub(crate) fn engine(&self, workers: usize, purpose: Purpose) -> engine::Settings {
         engine::Settings { workers, purpose, profile: self.profile && purpose == Purpose::Once }
     }
 
-    fn workers_for(&self, edges: usize) -> usize {
+    pub(crate) fn workers_for(&self, edges: usize) -> usize {
         match self.workers {
             Some(workers) => workers.get(),
             None if edges < PARALLEL_EDGES => 1,

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Error, Settings};
 use crate::check::tree::Query;
-use crate::check::{Command, Library, Source};
+use crate::check::{Command, Diagnostics, Library, Source};
 use crate::data;
 use crate::model::Location;
 
@@ -39,20 +39,19 @@ impl Script {
         Self::read_noting_files(inputs, settings, &mut Vec::new())
     }
 
+    /// The library that the settings alone make.
+    pub(crate) fn library(settings: &Settings) -> Result<Library, Error> {
+        let (library, mistakes) = read_library(settings, &mut Vec::new())?;
+        if mistakes.is_empty() { Ok(library) } else { Err(Error::Invalid(mistakes)) }
+    }
+
     /// Adds to `files` each one that it reads or tries to, whatever the outcome.
     pub(super) fn read_noting_files(
         inputs: &[Input],
         settings: &Settings,
         files: &mut Vec<Location>,
     ) -> Result<Self, Error> {
-        let mut library = Library::predefined(settings.max_query_depth);
-        let mut mistakes = Vec::new();
-        for (name, set) in &settings.sets {
-            mistakes.extend(library.declare_set(name, set.clone()).err());
-        }
-        for path in &settings.libraries {
-            mistakes.extend(library.load(&read_file(path, settings, files)?).err());
-        }
+        let (mut library, mut mistakes) = read_library(settings, files)?;
         let mut script = Self::default();
         for input in inputs {
             let source = match input {
@@ -73,7 +72,7 @@ impl Script {
         if mistakes.is_empty() { Ok(script) } else { Err(Error::Invalid(mistakes)) }
     }
 
-    fn extend(&mut self, commands: Vec<Command>) -> ControlFlow<()> {
+    pub(crate) fn extend(&mut self, commands: Vec<Command>) -> ControlFlow<()> {
         for command in commands {
             match command {
                 Command::Query(query) => {
@@ -86,6 +85,21 @@ impl Script {
         }
         ControlFlow::Continue(())
     }
+}
+
+fn read_library(
+    settings: &Settings,
+    files: &mut Vec<Location>,
+) -> Result<(Library, Vec<Diagnostics>), Error> {
+    let mut library = Library::predefined(settings.max_query_depth);
+    let mut mistakes = Vec::new();
+    for (name, set) in &settings.sets {
+        mistakes.extend(library.declare_set(name, set.clone()).err());
+    }
+    for path in &settings.libraries {
+        mistakes.extend(library.load(&read_file(path, settings, files)?).err());
+    }
+    Ok((library, mistakes))
 }
 
 pub(super) fn read_file(

@@ -10,7 +10,7 @@ use crate::data::{Change, Store};
 use crate::model::{Location, SetId};
 use crate::watch::Watcher;
 
-pub(super) struct Vigil {
+pub(crate) struct Vigil {
     watcher: Watcher,
     /// The time between two checks of the remote files.
     poll: Duration,
@@ -25,13 +25,13 @@ pub(super) struct Vigil {
 
 /// What has to be read again.
 #[derive(Default)]
-pub(super) struct Due {
-    pub(super) script: bool,
-    pub(super) data: Vec<Location>,
+pub(crate) struct Due {
+    pub(crate) script: bool,
+    pub(crate) data: Vec<Location>,
     /// The saved files behind the two.
-    pub(super) paths: Vec<PathBuf>,
+    pub(crate) paths: Vec<PathBuf>,
     /// Something is known to have been saved, so an epoch is owed even if nothing differs.
-    pub(super) certain: bool,
+    pub(crate) certain: bool,
 }
 
 pub(super) struct Reloaded {
@@ -40,7 +40,7 @@ pub(super) struct Reloaded {
 }
 
 impl Vigil {
-    pub(super) fn new(poll: Duration) -> Result<Self, Error> {
+    pub(crate) fn new(poll: Duration) -> Result<Self, Error> {
         let (sources, data_files, known_files) = Default::default();
         Ok(Self {
             watcher: Watcher::new()?,
@@ -58,9 +58,19 @@ impl Vigil {
 
     /// Returns once something is due. `is_failing` says that the store's last update failed.
     pub(super) fn wait(&mut self, store: &Store, is_failing: bool) -> Result<Due, Error> {
+        self.wait_until(store, is_failing, None)
+    }
+
+    /// Like [`Self::wait`], but nothing is due if `limit` comes first.
+    pub(crate) fn wait_until(
+        &mut self,
+        store: &Store,
+        is_failing: bool,
+        limit: Option<Instant>,
+    ) -> Result<Due, Error> {
         let mut due = Due::default();
         while !due.script && due.data.is_empty() {
-            let batch = self.watcher.wait(self.next_poll)?;
+            let batch = self.watcher.wait(self.next_poll.into_iter().chain(limit).min())?;
             due.certain = batch.certain;
             for path in &batch.files {
                 due.script |= self.sources.iter().flatten().any(|source| source == path);
@@ -74,6 +84,9 @@ impl Vigil {
                 due.data.extend(changed);
                 due.script |= self.sources.contains(&None);
                 self.next_poll = Instant::now().checked_add(self.poll);
+            }
+            if limit.is_some_and(|limit| limit <= Instant::now()) {
+                break;
             }
         }
         Ok(due)
@@ -104,7 +117,7 @@ impl Vigil {
     }
 
     /// Whether one of `paths`, which have just been read, is being saved again.
-    pub(super) fn is_saving(&mut self, paths: &[PathBuf]) -> Result<bool, Error> {
+    pub(crate) fn is_saving(&mut self, paths: &[PathBuf]) -> Result<bool, Error> {
         Ok(self.watcher.is_saving(paths)?)
     }
 
@@ -116,7 +129,7 @@ impl Vigil {
     }
 
     /// Watches exactly the files that were read, or wanted, since `read_from` or before.
-    pub(super) fn watch(
+    pub(crate) fn watch(
         &mut self,
         store: &Store,
         read_from: SystemTime,

@@ -8,6 +8,7 @@ use crate::data::DataError;
 use crate::model::Location;
 
 /// Prefixes in the normal form of locations, the longest first.
+#[derive(Clone)]
 pub(super) struct Maps(Vec<(Location, PathBuf)>);
 
 impl Maps {

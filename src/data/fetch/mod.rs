@@ -9,6 +9,7 @@ mod version;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use flate2::read::MultiGzDecoder;
 use url::Url;
@@ -41,9 +42,10 @@ pub(super) enum Origin<'a> {
     Network(&'a Url),
 }
 
+#[derive(Clone)]
 pub(super) struct Fetcher {
     maps: Maps,
-    pub(super) remote: Remote,
+    pub(super) remote: Arc<Remote>,
     max_size: u64,
     hints: Hints,
     versions: bool,
@@ -53,7 +55,7 @@ impl Fetcher {
     pub(super) fn new(options: &Options) -> Self {
         Self {
             maps: Maps::new(&options.maps),
-            remote: Remote::new(options),
+            remote: Arc::new(Remote::new(options)),
             max_size: options.limits.max_file_size,
             hints: Hints { served: None, fallback: options.encoding },
             versions: options.versions,

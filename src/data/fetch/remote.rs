@@ -77,6 +77,13 @@ impl Remote {
         is_current
     }
 
+    /// Leaves what the last [`Self::get`] gave for the next.
+    pub(in crate::data) fn put_back(&self, url: &Url) {
+        if let Some(known) = self.known.lock().get_mut(url) {
+            known.unread = true;
+        }
+    }
+
     pub(in crate::data) fn forget(&self, url: &Url) {
         self.take(url);
     }

@@ -40,10 +40,12 @@ pub(super) fn read(
     let document = fetch_data(location, fetcher).and_then(|fetched| {
         let Fetched { text, base, version } = &fetched;
         let format = format_of(location, &fetched, is_root, options)?;
-        let mut beside = xml::Beside { document: base, fetcher, read: &mut companions };
+        let mut dtd_versions = Vec::new();
+        let (read, versions) = (&mut companions, &mut dtd_versions);
+        let mut beside = xml::Beside { document: base, fetcher, read, versions };
         let document = parse(text, format, &mut beside, options);
         let document = document.map_err(|fault| fault.locate(location, text))?;
-        Ok(Document { version: version.clone(), ..document })
+        Ok(Document { version: version.clone(), dtd_versions, ..document })
     });
     Reading { document, companions }
 }
@@ -81,7 +83,8 @@ pub(crate) fn read_in_isolation(text: &str, format: Format) {
         _ => Location::within(Path::new("/")),
     };
     let fetcher = &Fetcher::new(&options);
-    let mut beside = xml::Beside { document: &file, fetcher, read: &mut Vec::new() };
+    let mut beside =
+        xml::Beside { document: &file, fetcher, read: &mut Vec::new(), versions: &mut Vec::new() };
     let outcome = parse(text, format, &mut beside, &options);
     drop(outcome.map_err(|fault| fault.locate(&file, text).to_string()));
 }

@@ -32,6 +32,7 @@ pub(super) struct File {
     pub(super) links: Vec<(SetId, Position)>,
     pub(super) bytes: u64,
     pub(super) version: Option<Version>,
+    pub(super) dtd_versions: Vec<(Location, Version)>,
 }
 
 impl File {

@@ -31,8 +31,10 @@ struct Commit<'a> {
 
 impl Store {
     pub(super) fn commit(&mut self, plan: Plan, roots: Roots) -> Change {
-        self.slots.recycle();
-        self.usage.release_idle(&self.labels);
+        if !self.withholds_ids {
+            self.slots.recycle();
+            self.usage.release_idle(&self.labels);
+        }
         self.stale.clear();
         self.catalog.close_attempts();
         let mut commit = Commit {
@@ -97,6 +99,7 @@ impl Commit<'_> {
             links: Vec::new(),
             bytes: document.bytes,
             version: document.version.take(),
+            dtd_versions: std::mem::take(&mut document.dtd_versions),
         });
         if let Some(old) = &old {
             self.count_document_uses(&old.linked_documents, -1);

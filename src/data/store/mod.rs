@@ -6,6 +6,7 @@
 mod catalog;
 mod commit;
 mod derived;
+mod holdings;
 mod load;
 mod matching;
 mod sets;
@@ -37,6 +38,7 @@ pub(crate) struct Store {
     /// Files whose changes a failed update could not take in.
     stale: BTreeSet<FileId>,
     warnings: Vec<String>,
+    withholds_ids: bool,
 }
 
 #[derive(Default)]
@@ -66,6 +68,7 @@ impl Store {
             roots: Roots::default(),
             stale: BTreeSet::new(),
             warnings: Vec::new(),
+            withholds_ids: false,
             options,
         }
     }

@@ -33,6 +33,8 @@ impl Usage {
 
     pub(super) fn release_idle(&mut self, labels: &Labels) {
         if !self.idle.is_empty() {
+            self.idle.sort_unstable();
+            self.idle.dedup();
             labels.release(&std::mem::take(&mut self.idle));
         }
     }

@@ -10,7 +10,7 @@ use percent_encoding::percent_decode_str;
 use super::entities::{self, Entities, Entity, MAX_NESTING};
 use super::events::is_name;
 use crate::data::error::Fault;
-use crate::data::fetch::Fetcher;
+use crate::data::fetch::{Fetcher, Version};
 use crate::data::{DataError, Limits};
 use crate::model::Location;
 
@@ -49,6 +49,7 @@ pub(in crate::data::read) struct Beside<'a> {
     pub(in crate::data::read) document: &'a Location,
     pub(in crate::data::read) fetcher: &'a Fetcher,
     pub(in crate::data::read) read: &'a mut Vec<Location>,
+    pub(in crate::data::read) versions: &'a mut Vec<(Location, Version)>,
 }
 
 impl Beside<'_> {
@@ -174,6 +175,7 @@ impl Parser<'_, '_> {
             None => "a DTD is read only from beside a local document".to_owned(),
             Some(file) => match self.beside.fetcher.fetch(&file) {
                 Ok(fetched) => {
+                    self.beside.versions.extend(fetched.version.map(|read| (file.clone(), read)));
                     // Opening a file is dear even if it is empty.
                     self.charge(fetched.text.len().max(4096))?;
                     let result = self.declarations(&fetched.text, depth);

@@ -1,0 +1,147 @@
+//! Queries sent to the server, and the routes for browsing its sets.
+
+use std::collections::BTreeSet;
+
+use serde_json::{Value, json};
+
+use crate::serving::{Serving, eventually, send};
+use crate::support::Sandbox;
+
+const SHOP: (&str, &str) = ("shop.wdb", r#"stock = { item:"tea" } copy = { item:"tea" }"#);
+
+fn wide(size: usize) -> Sandbox {
+    let elements: Vec<_> = (0..size).map(|number| format!("n:\"{number}\"")).collect();
+    Sandbox::with(&[("wide.wdb", &format!("all = {{ {} }}", elements.join(", ")))])
+}
+
+fn expect_no_queries(server: &Serving) {
+    eventually("the query is freed", || server.get("/status")["queries"] == 0);
+}
+
+#[test]
+fn a_query_is_answered_once_with_the_constants_of_the_server() {
+    let sandbox = Sandbox::with(&[SHOP]);
+    let server = Serving::start(&sandbox, &["--set", "S=shop.wdb#stock"]);
+    let text = "boolean query S = ../shop.wdb#copy; set query ../shop.wdb";
+    let lines: Vec<_> = server.query(json!({ "text": text, "base": "sub/q.delta" })).collect();
+    assert_eq!(lines.len(), 3, "{lines:?}");
+    assert_eq!(lines[0]["value"], true);
+    let edges = json!([["r", "copy", "./shop.wdb#copy"], ["r", "stock", "./shop.wdb#stock"]]);
+    let sorted =
+        |edges: &Value| BTreeSet::from_iter(edges.as_array().unwrap().iter().map(Value::to_string));
+    assert_eq!(sorted(&lines[1]["added"]), sorted(&edges));
+    assert_eq!(lines[2]["settled"], true);
+}
+
+#[test]
+fn a_live_query_follows_edits_errors_and_the_loss_of_its_set() {
+    let sandbox = Sandbox::with(&[SHOP]);
+    let server = Serving::start(&sandbox, &["shop.wdb"]);
+    let mut stream = server.live("set query ./shop.wdb#stock");
+    assert_eq!(stream.field("equations"), "Result = { 'item':\"tea\" }\n");
+    sandbox.save("shop.wdb", r#"stock = { item:"tea", item:"mate" }"#);
+    assert_eq!(stream.field("added").as_array().unwrap().len(), 2, "the element, and its atom");
+    sandbox.save("shop.wdb", "stock = {");
+    stream.expect_error("shop.wdb:1:");
+    sandbox.save("shop.wdb", "other = {}");
+    stream.expect_error("no set of the served WDB");
+    sandbox.save("shop.wdb", r#"first = {} stock = { item:"rice" }"#);
+    assert_eq!(stream.field("reset"), true);
+    assert_eq!(stream.field("equations"), "Result = { 'item':\"rice\" }\n");
+    assert_eq!(server.get("/status")["queries"], 1);
+    drop(stream);
+    expect_no_queries(&server);
+}
+
+#[test]
+fn a_query_that_falls_behind_still_ends_up_right() {
+    let version = |version: usize| {
+        let elements: Vec<_> = (0..60).map(|at| format!("v{version}-{at}:{{}}")).collect();
+        format!("all = {{ {} }}", elements.join(", "))
+    };
+    let sandbox = Sandbox::with(&[("d.wdb", &version(0))]);
+    let server = Serving::loaded(&sandbox, &["--set", "A=d.wdb#all"]);
+    let mut stream = server.live(
+        "set query collect { l:{} where l:x in A, m:y in A, n:z in A and l < m and m < n and l = '*-7' }",
+    );
+    stream.field("settled");
+    for number in 1..=40 {
+        let epoch = server.get("/status")["epoch"].take();
+        sandbox.save("d.wdb", &version(number));
+        server.get(&format!("/status?after={epoch}&wait=60000"));
+    }
+    let mut text = Value::Null;
+    while !text.to_string().contains("v40-7") {
+        text = stream.field("equations");
+        assert_eq!(text.to_string().matches("-7'").count(), 1, "{text}");
+    }
+    assert_eq!(text, "Result = { 'v40-7':{} }\n");
+}
+
+#[test]
+fn mistakes_come_with_their_places() {
+    let sandbox = Sandbox::with(&[SHOP]);
+    let server = Serving::start(&sandbox, &["shop.wdb"]);
+    let request = json!({ "text": "set query\n{ 'é':Missing }" });
+    let mistakes = server.post("/check", request.clone())["mistakes"].take();
+    assert_eq!(mistakes[0]["start"], json!({ "line": 2, "column": 7 }));
+    assert_eq!(mistakes[0]["end"], json!({ "line": 2, "column": 14 }));
+    assert_eq!(server.query(request).field("mistakes"), mistakes);
+    assert_eq!(server.post("/check", json!({ "text": "set query {}" }))["mistakes"], json!([]));
+    let deep = format!("set query {}{}", "{'a':".repeat(9999), "}".repeat(9999));
+    server.live(&deep).expect_error("levels deep");
+}
+
+const CUBE: &str =
+    "set query collect { 't':{ 'a':x, 'b':y, 'c':z } where _:x in A, _:y in A, _:z in A }";
+
+#[test]
+fn a_query_over_a_limit_is_stopped_and_freed() {
+    let sandbox = wide(1000);
+    for (flag, value, text) in [
+        ("--max-rows", "10000", CUBE),
+        ("--query-timeout", "0.2", CUBE),
+        ("--max-result-edges", "100", "set query A"),
+    ] {
+        let server = Serving::start(&sandbox, &["--set", "A=wide.wdb#all", flag, value]);
+        let mut stream = server.live(text);
+        stream.expect_error(flag);
+        assert_eq!(stream.next(), None);
+        expect_no_queries(&server);
+    }
+}
+
+#[test]
+fn a_client_that_leaves_in_a_long_epoch_frees_its_place() {
+    let sandbox = wide(1000);
+    let flags = "--set A=wide.wdb#all --max-queries 1 --query-timeout 9999 --workers 2";
+    let server = Serving::loaded(&sandbox, &Vec::from_iter(flags.split(' ')));
+    let stream = server.live(CUBE);
+    let (status, reply) = send(server.posting("/query", &json!({ "text": "set query {}" })));
+    assert!(status == 503 && reply.to_string().contains("--max-queries"));
+    assert_eq!(server.equal("wide.wdb", "wide.wdb#all"), "no", "epochs go on meanwhile");
+    drop(stream);
+    expect_no_queries(&server);
+    assert_eq!(server.live("boolean query true").field("value"), true);
+}
+
+#[test]
+fn sets_are_browsed_in_pages_and_equal_ones_are_named() {
+    let sandbox = wide(250);
+    sandbox.write(SHOP.0, SHOP.1);
+    let server = Serving::loaded(&sandbox, &["wide.wdb", "shop.wdb"]);
+    assert_eq!(server.get("/files")["files"][1], json!({ "name": "./shop.wdb", "root": true }));
+    let mut atoms = BTreeSet::new();
+    for offset in [0, 100, 200] {
+        let page = server.get(&format!("/set?name=wide.wdb#all&offset={offset}"));
+        assert_eq!(page["size"], 250);
+        atoms.extend(page["elements"].as_array().unwrap().iter().map(|it| it["atom"].to_string()));
+    }
+    assert_eq!(atoms.len(), 250);
+    let equations = server.get("/equations?file=shop.wdb")["elements"].take();
+    assert_eq!((&equations[0]["label"], &equations[0]["equals"]), (&json!("stock"), &json!(1)));
+    assert_eq!(equations[0]["class"], equations[1]["class"]);
+    let stock = server.get(&format!("/set?id={}", equations[0]["id"]));
+    assert_eq!(stock["equal_to"], json!(["./shop.wdb#copy"]));
+    assert!(server.get("/set?id=4294967295")["error"].is_string());
+}

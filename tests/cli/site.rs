@@ -1,0 +1,70 @@
+//! A web server on loopback whose every answer a test decides.
+
+use std::io::{BufRead, BufReader, Write};
+use std::net::{TcpListener, TcpStream};
+use std::sync::{Arc, Mutex};
+
+#[derive(Clone, Debug)]
+pub struct Request {
+    pub path: String,
+    headers: Vec<String>,
+    /// How many requests for this path came before.
+    pub repeats: usize,
+}
+
+impl Request {
+    pub fn header(&self, name: &str) -> Option<&str> {
+        let mut fields = self.headers.iter().filter_map(|line| line.split_once(": "));
+        fields.find(|(field, _)| field.eq_ignore_ascii_case(name)).map(|(_, value)| value)
+    }
+}
+
+pub struct Site {
+    pub url: String,
+    log: Arc<Mutex<Vec<Request>>>,
+}
+
+impl Site {
+    /// `answer` gives the bytes to send, after which the connection is closed.
+    pub fn start(answer: impl Fn(&Request) -> Vec<u8> + Send + Sync + 'static) -> Self {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let site =
+            Self { url: format!("http://{}", listener.local_addr().unwrap()), log: Arc::default() };
+        let (log, answer) = (site.log.clone(), Arc::new(answer));
+        std::thread::spawn(move || {
+            for mut stream in listener.incoming().flatten() {
+                let (log, answer) = (log.clone(), answer.clone());
+                std::thread::spawn(move || {
+                    let request = receive(&stream, &log)?;
+                    stream.write_all(&answer(&request)).ok()
+                });
+            }
+        });
+        site
+    }
+
+    pub fn requests(&self) -> Vec<Request> {
+        self.log.lock().unwrap().clone()
+    }
+
+    pub fn paths(&self) -> Vec<String> {
+        self.requests().into_iter().map(|request| request.path).collect()
+    }
+}
+
+fn receive(stream: &TcpStream, log: &Mutex<Vec<Request>>) -> Option<Request> {
+    let mut lines = BufReader::new(stream).lines().map_while(Result::ok);
+    let path = lines.next()?.split(' ').nth(1)?.to_owned();
+    let headers = lines.take_while(|line| !line.is_empty()).collect();
+    let mut log = log.lock().unwrap();
+    let repeats = log.iter().filter(|earlier| earlier.path == path).count();
+    log.push(Request { path, headers, repeats });
+    log.last().cloned()
+}
+
+pub fn reply(status: u16, headers: &[&str], body: impl AsRef<[u8]>) -> Vec<u8> {
+    let (body, headers) = (body.as_ref(), headers.iter().map(|header| format!("{header}\r\n")));
+    let length = format!("Connection: close\r\nContent-Length: {}", body.len());
+    let head = format!("HTTP/1.1 {status} -\r\n{}{length}\r\n\r\n", String::from_iter(headers));
+    [head.as_bytes(), body].concat()
+}
