@@ -41,3 +41,5 @@ mod rules;
 mod watch;
 
 pub use cli::command_line;
+
+mod cluster;

@@ -7,6 +7,8 @@
 use std::fmt;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::vocabulary::Vocabulary;
 use crate::model::SetName;
 use crate::syntax::{Source, Span};
@@ -16,7 +18,7 @@ use crate::syntax::{Source, Span};
 pub(crate) struct Var(pub(crate) u32);
 
 /// Where a construct is written. All places are equal, so trees compare by meaning alone.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Place {
     /// The name of the source as messages show it.
     pub(crate) source: Arc<str>,
@@ -199,7 +201,7 @@ pub(crate) enum Formula {
     Call(Call<Formula>),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Comparison {
     Equal,
     Less,
@@ -209,7 +211,7 @@ pub(crate) enum Comparison {
 }
 
 /// How the left label stands to the right one. The right one is the side that had the wildcards.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum LabelRelation {
     Compare(Comparison),
     StartsWith,

@@ -8,6 +8,7 @@ use clap::{Args, Parser, Subcommand};
 
 use super::bench::Bench;
 use super::bisim::Bisim;
+use super::cluster::Spread;
 use super::failure::Failure;
 use super::flags::{Flags, parse_seconds};
 use super::generate::Generate;
@@ -42,12 +43,12 @@ pub(super) enum Command {
   hyperdelta run queries/interchanges.delta
   hyperdelta run --set N=datasets/transit/network.wdb#network -e 'set query U N' --expand
   hyperdelta run --format dot --expand queries/interchanges.delta | dot -Tsvg > result.svg"#)]
-    Run(Queries),
+    Run(Spread<Queries>),
     /// Evaluate, then keep every result current as the files change
     #[command(after_help = "Examples:
   hyperdelta watch queries/interchanges.delta
   hyperdelta watch --format json --poll 30 queries/interchanges.delta")]
-    Watch(Watch),
+    Watch(Spread<Watch>),
     /// Check queries, or rules in .dl files, without reading data
     #[command(after_help = "Example:\n  hyperdelta check queries/*.delta")]
     Check(Queries),
@@ -63,7 +64,7 @@ pub(super) enum Command {
     #[command(after_help = "Examples:
   hyperdelta rules rules/reachability.dl datasets/courses.edges
   hyperdelta rules --count --watch rules/cycles.dl datasets/trails.xml")]
-    Rules(Rules),
+    Rules(Spread<Rules>),
     /// Write a data file in another format
     #[command(after_help = "Examples:
   hyperdelta convert datasets/transit/north.xml -o north.wdb
@@ -91,7 +92,7 @@ pub(super) enum Command {
     #[command(after_help = "Examples:
   hyperdelta bench bibliography --size 100000 --plot latency.svg
   hyperdelta bench system.aut --batches 1,100 --format json")]
-    Bench(Bench),
+    Bench(Spread<Bench>),
 }
 
 #[derive(Args)]

@@ -6,12 +6,13 @@ use std::process::ExitCode;
 
 use super::terminal;
 use crate::bench;
+use crate::cluster::ClusterError;
 use crate::generate::Misfit;
 use crate::session::Error;
 
 const QUERY: u8 = 1;
 pub(super) const USAGE: u8 = 2;
-const DATA: u8 = 3;
+pub(super) const DATA: u8 = 3;
 
 #[derive(Debug, thiserror::Error)]
 pub(super) enum Failure {
@@ -27,25 +28,34 @@ pub(super) enum Failure {
     Generate(#[from] Misfit),
     #[error(transparent)]
     Bench(#[from] bench::Error),
+    #[error(transparent)]
+    Cluster(#[from] ClusterError),
+    #[error("process 0 failed with status {0}; its messages say why")]
+    Leader(u8),
 }
 
 impl Failure {
     /// Tells the user, and gives the exit status.
     pub(super) fn report(&self) -> ExitCode {
         match self {
-            Self::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => {
-                return ExitCode::SUCCESS;
-            }
+            _ if self.status() == 0 => {}
             Self::Session(error) => terminal::session_error(error),
             _ => terminal::error(self),
         }
-        ExitCode::from(match self {
+        ExitCode::from(self.status())
+    }
+
+    pub(super) fn status(&self) -> u8 {
+        match self {
+            Self::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => 0,
+            Self::Leader(status) => *status,
             Self::Session(Error::Invalid(_) | Error::Compile(_)) => QUERY,
             Self::Usage(_) | Self::Generate(_) | Self::Session(Error::Unreadable(_)) => USAGE,
             Self::Session(Error::Data(_) | Error::NoSuchSet(_) | Error::Watch(_))
             | Self::Output(_)
             | Self::Bench(_)
+            | Self::Cluster(_)
             | Self::File(..) => DATA,
-        })
+        }
     }
 }

@@ -3,6 +3,7 @@
 mod args;
 mod bench;
 mod bisim;
+mod cluster;
 mod commands;
 mod convert;
 mod failure;
@@ -38,18 +39,18 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         }
     };
     let done = match command {
-        Command::Run(arguments) => commands::run(&arguments),
-        Command::Watch(arguments) => watch::watch(&arguments),
+        Command::Run(arguments) => arguments.run(commands::run),
+        Command::Watch(arguments) => arguments.run(watch::watch),
         Command::Check(arguments) => commands::check(&arguments),
         Command::Explain(arguments) => commands::explain(&arguments),
         Command::Convert(arguments) => convert::convert(&arguments, Equals::Kept),
         Command::Minimize(arguments) => convert::convert(&arguments, Equals::Merged),
         Command::Outline(arguments) => outline::outline(&arguments),
-        Command::Rules(arguments) => rules::rules(&arguments),
+        Command::Rules(arguments) => arguments.run(rules::rules),
         Command::Bisim(arguments) => bisim::bisim(&arguments),
         Command::Generate(arguments) => generate::generate(&arguments),
         Command::Serve(arguments) => serve::serve(&arguments),
-        Command::Bench(arguments) => bench::bench(&arguments),
+        Command::Bench(arguments) => arguments.run(bench::bench),
     };
     done.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
 }

@@ -1,26 +1,46 @@
 //! Gives the constants of a plan their values, and applies its shapes to rows.
 
 use std::cmp::Ordering;
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use serde::{Deserialize, Serialize};
 
 use super::decimal;
 use super::row::Row;
 use crate::check::tree::{Comparison, LabelRelation};
 use crate::model::{Labels, SetId, Value};
-use crate::plan::{Cell, Predicate, Shape};
+use crate::plan::{Cell, Plan, Predicate, Shape};
 use crate::rules::{Constant, Test};
 
-#[derive(Clone)]
+#[derive(Serialize, Deserialize)]
 pub(super) struct Constants {
     /// One for each set name of the program.
-    pub(super) roots: Vec<SetId>,
-    pub(super) labels: Labels,
+    roots: Vec<Value>,
+    label_ids: HashMap<Arc<str>, Value>,
+    /// Empty in the followers of a cluster.
+    #[serde(skip)]
+    labels: Labels,
 }
 
 impl Constants {
+    pub(super) fn new(plan: &Plan, roots: &[SetId], labels: &Labels) -> Self {
+        let interned = |constant| match constant {
+            Constant::Label(text) => Some((text.clone(), labels.intern(&text).into())),
+            _ => None,
+        };
+        let label_ids = plan.constants().into_iter().filter_map(interned).collect();
+        Self {
+            roots: roots.iter().map(|&root| root.into()).collect(),
+            label_ids,
+            labels: labels.clone(),
+        }
+    }
+
     pub(super) fn value(&self, constant: &Constant) -> Value {
         match constant {
-            Constant::Label(text) => self.labels.intern(text).into(),
-            Constant::Name(index) => self.roots[*index as usize].into(),
+            Constant::Label(text) => self.label_ids[text],
+            Constant::Name(index) => self.roots[*index as usize],
             Constant::Empty => SetId::EMPTY.into(),
             Constant::Built(slot) => SetId::built(*slot).into(),
             Constant::Nothing => Value::NONE,

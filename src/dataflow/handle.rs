@@ -3,10 +3,6 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::sync::Arc;
-use std::sync::mpsc::{Receiver, Sender, channel};
-
-use parking_lot::Mutex;
-use timely::communication::WorkerGuards;
 
 use super::constants::Constants;
 use super::feed::Batch;
@@ -14,8 +10,9 @@ use super::job::{Job, Settings};
 use super::profile::{Cost, Origin};
 use super::sink::Rows;
 use super::table::EdgeTable;
-use super::worker::{Line, Report, work};
+use super::threads::Threads;
 use super::{Brake, Diff, Halted};
+use crate::cluster::{Leader, Membership, Sockets};
 use crate::data::Change;
 use crate::model::{Labels, SetId, Value};
 use crate::plan::Plan;
@@ -26,8 +23,9 @@ pub(crate) struct Dataflow {
     job: Arc<Job>,
     staged: Vec<(Input, [Value; 2], Diff)>,
     costs: Vec<Cost>,
-    lines: Vec<(Sender<Arc<Batch>>, Receiver<Report>)>,
-    threads: WorkerGuards<()>,
+    /// While the other processes of a cluster take part.
+    membership: Option<Membership>,
+    threads: Threads,
 }
 
 impl Dataflow {
@@ -51,24 +49,17 @@ impl Dataflow {
     ) -> Self {
         let plan = Plan::of(program, settings.purpose);
         let costs = vec![Cost::default(); plan.nodes.len()];
-        let constants = Constants { roots: roots.to_vec(), labels: labels.clone() };
-        let job = Arc::new(Job::new(plan, constants, settings, brake));
-        let line = |_| {
-            let ((send_batch, batches), (reports, receive_report)) = (channel(), channel());
-            ((send_batch, receive_report), Mutex::new(Some(Line { batches, reports })))
-        };
-        let (lines, their_ends): (Vec<_>, Vec<_>) = (0..settings.workers).map(line).unzip();
-        let config = match settings.workers {
-            1 => timely::Config::thread(),
-            workers => timely::Config::process(workers),
-        };
-        let their_job = job.clone();
-        let threads = timely::execute(config, move |worker| {
-            let line = their_ends[worker.index()].lock().take().expect("each worker has a line");
-            work(worker, &their_job, line);
-        });
-        let threads = threads.expect("the system can start the worker threads");
-        Self { job, staged: Vec::new(), costs, lines, threads }
+        let (constants, leader) = (Constants::new(&plan, roots, labels), Leader::of_this_process());
+        let job = Arc::new(Job::new(plan, constants, settings, leader.is_none(), brake));
+        let written = || serde_json::to_value(&*job).expect("a job is plain data");
+        let (sockets, membership) = leader.map(|leader| leader.start(written())).unzip();
+        let threads = Threads::spawn(job.clone(), sockets).expect("the system can start threads");
+        Self { job, staged: Vec::new(), costs, membership, threads }
+    }
+
+    /// Takes part in a dataflow that the leader of a cluster has started.
+    pub(crate) fn follow(job: serde_json::Value, sockets: Sockets) -> Option<Threads> {
+        Threads::spawn(Arc::new(serde_json::from_value(job).ok()?), Some(sockets)).ok()
     }
 
     /// What the operators have cost so far, by the place that they come from, the dearest first.
@@ -98,22 +89,15 @@ impl Dataflow {
 
     /// Like [`Self::step`], but gives up soon after the brake is pulled.
     pub(crate) fn try_step(&mut self, mut change: Arc<Change>) -> Result<Vec<Rows>, Halted> {
-        const ALIVE: &str = "a worker lives as long as its dataflow";
         self.job.brake.start_epoch()?;
         if self.job.needs_table() {
             self.job.table.get_or_init(|| {
                 EdgeTable::new(std::mem::take(&mut Arc::make_mut(&mut change).added))
             });
         }
-        let batch = Arc::new(Batch { change, staged: std::mem::take(&mut self.staged) });
-        for ((batches, _), batch) in
-            self.lines.iter().zip(std::iter::repeat_n(batch, self.lines.len()))
-        {
-            batches.send(batch).expect(ALIVE);
-        }
-        self.wake();
-        let shares = self.lines.iter().map(|(_, reports)| {
-            let report = reports.recv().expect(ALIVE);
+        let reports = self.threads.run(Batch { change, staged: std::mem::take(&mut self.staged) });
+        self.membership.take_if(|_| !self.job.settings.is_live());
+        let shares = reports.into_iter().map(|report| {
             self.costs.iter_mut().zip(report.costs).for_each(|(total, cost)| *total += cost);
             report.sinks
         });
@@ -123,16 +107,5 @@ impl Dataflow {
         };
         let sinks = shares.reduce(merge).unwrap_or_default();
         self.job.brake.check().map(|()| sinks)
-    }
-
-    fn wake(&self) {
-        self.threads.guards().iter().for_each(|thread| thread.thread().unpark());
-    }
-}
-
-impl Drop for Dataflow {
-    fn drop(&mut self) {
-        self.lines.clear();
-        self.wake();
     }
 }

@@ -24,6 +24,7 @@ mod row;
 mod sink;
 mod strategy;
 mod table;
+mod threads;
 mod worker;
 
 use differential_dataflow::VecCollection;

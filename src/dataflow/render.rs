@@ -1,9 +1,10 @@
 //! Builds the timely operators of a plan.
 
+use differential_dataflow::Hashable;
 use differential_dataflow::collection::concatenate;
 use differential_dataflow::operators::iterate::{Variable, VecVariable};
 use timely::dataflow::Scope;
-use timely::dataflow::operators::{Enter, ToStream};
+use timely::dataflow::operators::{Enter, Exchange, ToStream};
 
 use super::brake::Meter;
 use super::classes::Coverage;
@@ -93,7 +94,14 @@ impl<'scope, T: Clock, R: Row> Renderer<'scope, '_, T, R> {
             Operator::Facts(rows) => self.facts(rows),
             Operator::Map { input, shape } => {
                 let shaper = constants.shaper(shape);
-                self.rows(*input).flat_map(move |row| shaper.apply(row.cells()))
+                let mut rows = self.rows(*input);
+                if shape.reads_texts() && self.scope.peers() > settings.workers {
+                    let to_leader = self.job.to_leader();
+                    rows = Collection::new(
+                        rows.inner.exchange(move |(row, _, _)| to_leader(row.hashed())),
+                    );
+                }
+                rows.flat_map(move |row| shaper.apply(row.cells()))
             }
             Operator::Index(_) => return Rendered::Index(self.keyed(id).arrange_by_key()),
             Operator::Join { left, right, shape } => {

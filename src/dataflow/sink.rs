@@ -11,6 +11,7 @@ use timely::dataflow::channels::pact::Exchange;
 use timely::dataflow::operators::{Operator, Probe};
 
 use super::clock::Clock;
+use super::job::Job;
 use super::row::Row;
 use super::{Collection, Diff};
 use crate::model::Value;
@@ -47,11 +48,13 @@ impl<R: Row> Sink<R> {
     pub(super) fn new<T: Clock>(
         rows: Collection<'_, T, R>,
         arity: usize,
+        job: &Job,
         probe: &ProbeHandle<T>,
     ) -> Self {
         let sink = Self { arity, updates: Rc::default() };
         let collected = sink.updates.clone();
-        let by_row = Exchange::new(|(row, _, _): &(R, T, Diff)| row.hashed());
+        let to_leader = job.to_leader();
+        let by_row = Exchange::new(move |(row, _, _): &(R, T, Diff)| to_leader(row.hashed()));
         let nothing = rows.inner.unary::<CapacityContainerBuilder<Vec<()>>, _, _, _>(
             by_row,
             "Sink",

@@ -1,15 +1,16 @@
 //! Which implementation each node of a plan gets.
 
-use super::Settings;
+use serde::{Deserialize, Serialize};
+
 use crate::plan::{Node, NodeId, Operator, Plan};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Side {
     Left,
     Right,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Strategy {
     /// Its readers do its work.
     Skipped,
@@ -20,13 +21,13 @@ pub(super) enum Strategy {
     InTable(Side),
 }
 
-/// One for each node.
-pub(super) fn strategies(plan: &Plan, settings: &Settings) -> Vec<Strategy> {
+/// One for each node. Workers can share a table of edges only if they are all local.
+pub(super) fn strategies(plan: &Plan, is_live: bool, is_local: bool) -> Vec<Strategy> {
     let retracts = retracting(plan);
     let choose = |(id, node): (NodeId, &Node)| match node.operator {
-        _ if settings.is_live() => Strategy::Differential,
+        _ if is_live => Strategy::Differential,
         Operator::Distinct(_) if !retracts[id.index()] => Strategy::Once(Side::Right),
-        Operator::Classes { .. } => Strategy::InTable(Side::Right),
+        Operator::Classes { .. } if is_local => Strategy::InTable(Side::Right),
         Operator::Antijoin { right, .. } if plan.node(right).depth == 0 => {
             Strategy::Once(Side::Right)
         }
@@ -37,8 +38,8 @@ pub(super) fn strategies(plan: &Plan, settings: &Settings) -> Vec<Strategy> {
                     .find(|(_, index)| holds(*index))
                     .map(|(side, _)| side)
             };
-            let in_table =
-                side_where(&|index| is_lookup_by_set(plan, index)).map(Strategy::InTable);
+            let in_table = side_where(&|index| is_local && is_lookup_by_set(plan, index))
+                .map(Strategy::InTable);
             let once = || side_where(&|index| plan.node(index).depth == 0).map(Strategy::Once);
             in_table.or_else(once).unwrap_or(Strategy::Differential)
         }

@@ -59,13 +59,18 @@ fn work_with<T: Clock, R: Row>(worker: &mut Worker, job: &Job, line: Line) {
                 Sink::new(
                     if is_need { in_any_round(rows, node.depth) } else { rows },
                     node.arity,
+                    job,
                     &probe,
                 )
             };
             sinks.enumerate().map(sink).collect()
         })
     });
-    let share = Share { worker: worker.index(), workers: worker.peers() };
+    let share = Share { worker: worker.index(), workers: job.settings.workers };
+    if share.worker >= share.workers {
+        // A follower in a cluster is fed nothing, and only steps until its line is closed.
+        feed = Feed::new();
+    }
     for epoch in 0.. {
         let Some(batch) = receive(worker, &line, job) else { return };
         feed.send(&batch, job.table.get(), epoch, share, || {

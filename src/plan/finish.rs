@@ -60,6 +60,7 @@ fn fuse_maps(graph: &mut Graph, readers: &[u32]) {
         if let Operator::Map { input, shape: then } = &graph.nodes[index].operator
             && let Operator::Join { left, right, shape } = &graph.nodes[input.index()].operator
             && readers[input.index()] == 1
+            && !then.reads_texts()
         {
             graph.nodes[index].operator =
                 Operator::Join { left: *left, right: *right, shape: shape.then(then) };

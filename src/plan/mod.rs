@@ -12,12 +12,13 @@ mod relations;
 mod shape;
 
 use foldhash::HashMap;
+use serde::{Deserialize, Serialize};
 
 use crate::check::tree::Place;
 use crate::rules::{Constant, Input, LoopId, Program, RelationId};
 pub(crate) use shape::{Cell, Predicate, Shape};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct NodeId(u32);
 
 impl NodeId {
@@ -26,7 +27,7 @@ impl NodeId {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Operator {
     /// The stored edges with this set and label, less the columns that are fixed.
     Edges {
@@ -79,7 +80,7 @@ pub(crate) enum Operator {
 }
 
 /// The columns `key` and `rest` of `input`, to be looked up by the former.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Index {
     pub(crate) input: NodeId,
     pub(crate) key: Vec<usize>,
@@ -87,7 +88,7 @@ pub(crate) struct Index {
 }
 
 /// How a plan will be run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum Purpose {
     /// For one epoch.
     Once,
@@ -97,7 +98,7 @@ pub(crate) enum Purpose {
 }
 
 /// What a lazy plan does with a set that the loaded files may not settle.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) enum Need {
     /// It reads the elements of a set that is unread.
     Elements,
@@ -133,7 +134,7 @@ impl Operator {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Node {
     pub(crate) operator: Operator,
     pub(crate) arity: usize,
@@ -142,7 +143,7 @@ pub(crate) struct Node {
     pub(crate) place: Option<Place>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Plan {
     /// Each after its inputs.
     pub(crate) nodes: Vec<Node>,
@@ -164,6 +165,28 @@ impl Plan {
     /// The outputs, then the needs.
     pub(crate) fn sinks(&self) -> impl Iterator<Item = NodeId> {
         self.outputs.iter().chain(self.needs.iter().map(|(_, node)| node)).copied()
+    }
+
+    pub(crate) fn constants(&self) -> Vec<Constant> {
+        let mut constants = Vec::new();
+        for node in &self.nodes {
+            match &node.operator {
+                Operator::Edges { set, label } => {
+                    constants.extend(set.iter().chain(label).cloned())
+                }
+                Operator::Facts(rows) => constants.extend(rows.iter().flatten().cloned()),
+                Operator::Map { shape, .. } | Operator::Join { shape, .. } => {
+                    shape.with_cells(|cell| {
+                        if let Cell::Constant(constant) = cell {
+                            constants.push(constant.clone());
+                        }
+                        cell.clone()
+                    });
+                }
+                _ => {}
+            }
+        }
+        constants
     }
 
     pub(crate) fn index(&self, id: NodeId) -> &Index {

@@ -1,15 +1,17 @@
 //! What is done to one row at a time: a filter, then a choice of cells.
 
+use serde::{Deserialize, Serialize};
+
 use crate::rules::{Constant, Literal, Operand, Test, Var};
 
 /// `C` is the form of constants: symbolic in a plan, and values once the data is loaded.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Cell<C = Constant> {
     Column(usize),
     Constant(C),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Predicate<C = Constant> {
     Same(Cell<C>, Cell<C>),
     Test(Test, Cell<C>, Cell<C>),
@@ -17,7 +19,7 @@ pub(crate) enum Predicate<C = Constant> {
     Any(Vec<Vec<Predicate<C>>>),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Shape<C = Constant> {
     pub(crate) filter: Vec<Predicate<C>>,
     pub(crate) cells: Vec<Cell<C>>,
@@ -54,8 +56,17 @@ impl Predicate {
 }
 
 impl<C> Predicate<C> {
-    fn with_cells<D>(&self, cell: &impl Fn(&Cell<C>) -> Cell<D>) -> Predicate<D> {
-        let all = |predicates: &Vec<Self>| {
+    fn reads_texts(&self) -> bool {
+        match self {
+            Self::Same(..) => false,
+            Self::Test(..) => true,
+            Self::NotAll(predicates) => predicates.iter().any(Self::reads_texts),
+            Self::Any(choices) => choices.iter().flatten().any(Self::reads_texts),
+        }
+    }
+
+    fn with_cells<D>(&self, cell: &mut impl FnMut(&Cell<C>) -> Cell<D>) -> Predicate<D> {
+        let mut all = |predicates: &Vec<Self>| {
             predicates.iter().map(|inner| inner.with_cells(cell)).collect()
         };
         match self {
@@ -68,9 +79,14 @@ impl<C> Predicate<C> {
 }
 
 impl<C> Shape<C> {
-    pub(crate) fn with_cells<D>(&self, cell: impl Fn(&Cell<C>) -> Cell<D>) -> Shape<D> {
+    /// Whether it needs the texts of labels, which only the leader of a cluster has.
+    pub(crate) fn reads_texts(&self) -> bool {
+        self.filter.iter().any(Predicate::reads_texts)
+    }
+
+    pub(crate) fn with_cells<D>(&self, mut cell: impl FnMut(&Cell<C>) -> Cell<D>) -> Shape<D> {
         Shape {
-            filter: self.filter.iter().map(|predicate| predicate.with_cells(&cell)).collect(),
+            filter: self.filter.iter().map(|predicate| predicate.with_cells(&mut cell)).collect(),
             cells: self.cells.iter().map(cell).collect(),
         }
     }

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use foldhash::HashMap;
+use serde::{Deserialize, Serialize};
 
 use super::RelationId;
 use crate::check::tree::{Comparison, LabelRelation};
@@ -13,7 +14,7 @@ pub(crate) struct Var(pub(crate) u32);
 
 pub(crate) type Vars = BTreeSet<Var>;
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) enum Constant {
     Label(Arc<str>),
     /// An index into the program's set names.
@@ -66,7 +67,7 @@ impl From<Constant> for Operand {
 }
 
 /// A relation between the texts of two labels.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Test {
     Text(LabelRelation),
     Number(Comparison),

@@ -5,12 +5,13 @@ use std::ops::Index;
 use std::sync::Arc;
 
 use foldhash::HashMap;
+use serde::{Deserialize, Serialize};
 
 use super::{Constant, Literal, Operand, Rule, Var, is_false, relations_of};
 use crate::check::tree::Place;
 use crate::model::SetName;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct RelationId(u32);
 
 impl RelationId {
@@ -26,13 +27,13 @@ impl RelationId {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct LoopId(u32);
 
 pub(crate) type Loops = BTreeSet<LoopId>;
 
 /// What a dataflow is told besides the edges.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Input {
     /// `(Set)`: the stored sets that have a name.
     Named,

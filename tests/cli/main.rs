@@ -1,6 +1,7 @@
 //! The binary, driven as its users drive it.
 
 mod bisim;
+mod cluster;
 mod commands;
 mod convert;
 mod datalog;

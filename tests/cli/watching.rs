@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{BufRead, BufReader, Read};
 use std::process::{Child, Stdio};
-use std::sync::mpsc::{self, Receiver};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
 use serde_json::Value;
@@ -129,6 +129,13 @@ impl Watching {
     pub fn expect_error(&mut self, mention: &str) {
         let error = self.change().unwrap_err();
         assert!(error.contains(mention), "no `{mention}` in: {error}");
+    }
+
+    /// Waits for the process to end by itself.
+    pub fn exit_status(&mut self) -> Option<i32> {
+        let end = std::iter::repeat_with(|| self.lines.recv_timeout(GIVE_UP)).find_map(Result::err);
+        assert_eq!(end, Some(RecvTimeoutError::Disconnected));
+        self.child.wait().unwrap().code()
     }
 
     /// Each result, which must have no cycle, in brackets; an empty member is left out.

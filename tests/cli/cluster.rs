@@ -1,0 +1,140 @@
+//! Several processes on loopback.
+
+use std::io::Write;
+use std::net::{TcpListener, TcpStream};
+use std::process::{Child, Command, Stdio};
+
+use crate::support::Sandbox;
+use crate::watching::Watching;
+
+const RING: &str = "
+    all = { n:a, n:b, n:c, n:d, m:e }
+    a = { next:b, name:\"Ada\" }
+    b = { next:a, name:\"Ada\" }
+    c = { next:d, name:\"Cy\" }
+    d = { next:a }
+    e = { next:e, name:\"Ada\" }";
+
+const QUERIES: &str = "
+    set query collect { 'same':call Pair(x, y) where 'n':x in D, 'm':y in D and x = y };
+    set query separate { l:x in TC D where l = '*a*' or l < 'D' };
+    set query call HorizontalTC(collect { 'null':call Pair(x, y) where _:x in D, 'next':y in x });
+    set query recursion p { l:x in D where not exists _:y in call Can(p) . 'next':y in x };
+    boolean query count(D) = 4;";
+
+/// A process that is ended with its test.
+struct Process(Child);
+
+impl Process {
+    fn start(mut command: Command) -> Self {
+        Self(command.stdin(Stdio::null()).spawn().unwrap())
+    }
+
+    /// The exit status, the output and the messages.
+    fn finish(mut self) -> (Option<i32>, String, String) {
+        let output = std::io::read_to_string(self.0.stdout.take().unwrap()).unwrap();
+        let messages = std::io::read_to_string(self.0.stderr.take().unwrap()).unwrap();
+        (self.0.wait().unwrap().code(), output, messages)
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        let _ = self.0.kill();
+        let _ = self.0.wait();
+    }
+}
+
+/// A sandbox with data and a hosts file, and the addresses in that.
+fn cluster(processes: usize) -> (Sandbox, Vec<String>) {
+    let free = |_| TcpListener::bind("127.0.0.1:0").unwrap();
+    let listeners: Vec<_> = (0..processes).map(free).collect();
+    let addresses: Vec<_> =
+        listeners.iter().map(|port| port.local_addr().unwrap().to_string()).collect();
+    let hosts = format!("\u{feff}# a test\r\n\r\n{}\r\n", addresses.join("\r\n"));
+    (Sandbox::with(&[("d.wdb", RING), ("q.delta", QUERIES), ("hosts", &hosts)]), addresses)
+}
+
+fn on<'a>(process: &'a str, arguments: &[&'a str]) -> Vec<&'a str> {
+    [arguments, &["--hosts", "hosts", "--process", process]].concat()
+}
+
+const RUN: [&str; 5] = ["run", "q.delta", "--set", "D=d.wdb#all", "--expand"];
+
+#[test]
+fn several_processes_give_the_answers_of_one() {
+    for (processes, workers) in [(2, "1"), (3, "2")] {
+        let (sandbox, _) = cluster(processes);
+        let arguments = [&RUN[..], &["--workers", workers]].concat();
+        let follower =
+            |process: usize| Process::start(sandbox.command(&on(&process.to_string(), &arguments)));
+        let followers: Vec<_> = (1..processes).map(follower).collect();
+        assert_eq!(sandbox.run(&on("0", &arguments)).output(), sandbox.run(&RUN).output());
+        for follower in followers {
+            assert_eq!(follower.finish(), (Some(0), String::new(), String::new()));
+        }
+    }
+}
+
+#[test]
+fn watch_follows_edits_of_data_and_queries_and_ends_when_a_peer_dies() {
+    let (sandbox, _) = cluster(2);
+    let query = |label| {
+        format!("set query collect {{ {label}:{{}} where l:x in D, 'm':y in D and x = y }}")
+    };
+    sandbox.write("q.delta", &query("l"));
+    let arguments = ["q.delta", "--set", "D=d.wdb#all"];
+    let follower =
+        Process::start(sandbox.command(&on("1", &[&["watch"], &arguments[..]].concat())));
+    let mut watching = Watching::json(&sandbox, &on("0", &arguments));
+    watching.expect(&["{m n}"]);
+    sandbox.save("d.wdb", &RING.replace("next:e", "next:c"));
+    watching.expect(&["{m}"]);
+    sandbox.save("q.delta", &query("'found'"));
+    watching.expect(&["{found}"]);
+    drop(follower);
+    assert_eq!(watching.exit_status(), Some(3));
+}
+
+#[test]
+fn a_missing_process_is_named() {
+    let (sandbox, addresses) = cluster(2);
+    let arguments = [&RUN[..], &["--peer-timeout", "0.3"]].concat();
+    sandbox
+        .run(&on("0", &arguments))
+        .assert_fails(3, &format!("process 1 at {} did not join", addresses[1]));
+    sandbox
+        .run(&on("1", &arguments))
+        .assert_fails(3, &format!("process 0 at {} could not be reached", addresses[0]));
+}
+
+#[test]
+fn a_silent_leader_is_given_up() {
+    let (sandbox, addresses) = cluster(2);
+    let _silent = TcpListener::bind(&addresses[0]).unwrap();
+    let arguments = [&RUN[..], &["--peer-timeout", "0.3"]].concat();
+    sandbox.run(&on("1", &arguments)).assert_fails(3, "has been silent");
+}
+
+#[test]
+fn a_stray_connection_is_ignored_and_an_error_reaches_every_process() {
+    let (sandbox, addresses) = cluster(2);
+    let arguments = ["run", "-e", "set query ./absent.wdb"];
+    let leader = Process::start(sandbox.command(&on("0", &arguments)));
+    let mut stray =
+        std::iter::repeat_with(|| TcpStream::connect(&addresses[0])).find_map(Result::ok).unwrap();
+    stray.write_all(b"GET / HTTP/1.0\r\n\r\n").unwrap();
+    drop(stray);
+    sandbox.run(&on("1", &arguments)).assert_fails(3, "process 0 failed");
+    let (status, output, messages) = leader.finish();
+    assert_eq!((status, output.as_str()), (Some(3), ""));
+    assert!(messages.contains("absent.wdb"), "{messages}");
+}
+
+#[test]
+fn a_bad_hosts_file_is_wrong_usage() {
+    let (sandbox, _) = cluster(2);
+    sandbox.run(&on("2", &RUN)).assert_fails(2, "lists processes 0 to 1");
+    sandbox.write("hosts", "127.0.0.1:1\nlocalhost\n");
+    sandbox.run(&on("0", &RUN)).assert_fails(2, "hosts:2: expected HOST:PORT");
+}
