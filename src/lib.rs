@@ -18,6 +18,8 @@ mod engine;
 pub mod fuzzing;
 mod generate;
 
+mod lazy;
+
 mod model;
 
 mod output;

@@ -1,5 +1,7 @@
 //! Which sets of a graph are equal.
 
+mod bounds;
+mod doubts;
 mod maintained;
 mod refine;
 mod refine_blocks;
@@ -7,6 +9,8 @@ mod refine_blocks;
 mod refine_tests;
 mod summary;
 
+pub(crate) use bounds::Bounds;
+pub(crate) use doubts::Doubts;
 pub(crate) use maintained::{Edit, HashKey, Maintained};
 pub(crate) use refine::{Partition, refine};
 pub(crate) use refine_blocks::{Numbering, stabilise};

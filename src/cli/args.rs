@@ -49,9 +49,11 @@ pub(super) enum Command {
   hyperdelta watch queries/interchanges.delta
   hyperdelta watch --format json --poll 30 queries/interchanges.delta")]
     Watch(Spread<Watch>),
-    /// Check queries, or rules in .dl files, without reading data
-    #[command(after_help = "Example:\n  hyperdelta check queries/*.delta")]
-    Check(Queries),
+    /// Check queries, or rules in .dl files; with --links, the data too
+    #[command(after_help = "Examples:
+  hyperdelta check queries/*.delta
+  hyperdelta check --links datasets/transit/network.wdb")]
+    Check(Check),
     /// Print the program that `run`, or `rules` for a .dl file, would execute
     #[command(after_help = "Example:\n  hyperdelta explain queries/interchanges.delta")]
     Explain(Explain),
@@ -105,6 +107,15 @@ pub(super) struct Queries {
     expression: Vec<String>,
     #[command(flatten)]
     pub(super) flags: Flags,
+}
+
+#[derive(Args)]
+pub(super) struct Check {
+    /// Also read all the data in reach and report every dead link; a FILE may then be data
+    #[arg(long)]
+    pub(super) links: bool,
+    #[command(flatten)]
+    pub(super) queries: Queries,
 }
 
 #[derive(Args)]

@@ -4,15 +4,15 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use super::args::{Explain, Queries};
+use super::args::{Check, Explain, Queries};
 use super::failure::Failure;
 use super::terminal::{self, LoadBar};
 use crate::data::{self, GraphFile};
 use crate::datalog::{Checked, Report};
 use crate::engine::RuleProgram;
-use crate::model::Location;
+use crate::model::{Location, SetName};
 use crate::output::{self, Format, Naming};
-use crate::session::{self, Answer, Database, Script, Settings, Step, Timings};
+use crate::session::{self, Answer, Database, Input, Script, Settings, Step, Timings};
 
 const BUFFER_BYTES: usize = 1 << 16;
 
@@ -24,12 +24,15 @@ pub(super) fn run(arguments: &Queries) -> Result<(), Failure> {
     let (flags, bar, mut timings) = (&arguments.flags, LoadBar::default(), Timings::default());
     let (inputs, settings) = (arguments.inputs()?, flags.settings(&bar)?);
     let script = timings.measure("check", || Script::read(&inputs, &settings))?;
-    let mut database = Database::new(settings.data.clone());
-    let evaluation = session::evaluate(&script.queries, &mut database, &settings, &mut timings);
+    let (mut database, naming) = (Database::for_queries(&settings), flags.naming(&settings));
+    let evaluation = session::evaluate(&script.queries, &mut database, &settings, &mut timings)
+        .and_then(|done| {
+            timings.measure("load", || done.open(&mut database, &naming)).map(|()| done)
+        });
     bar.clear();
     terminal::warnings(&mut database);
     let evaluation = evaluation?;
-    let style = (flags.format(), &flags.naming(&settings));
+    let style = (flags.format(), &naming);
     timings
         .measure("write", || write_steps(&script.steps, &evaluation.answers, &database, style))?;
     if flags.timings {
@@ -74,14 +77,43 @@ fn write_steps(
     out.flush()
 }
 
-pub(super) fn check(arguments: &Queries) -> Result<(), Failure> {
-    let (settings, mut timings) =
-        (arguments.flags.settings(&LoadBar::default())?, Timings::default());
-    timings.measure("check", || read_queries_and_rules(arguments, &settings))?;
+pub(super) fn check(Check { links, queries: arguments }: &Check) -> Result<(), Failure> {
+    let mut timings = Timings::default();
+    if *links {
+        check_links(arguments, &mut timings)?;
+    } else {
+        let settings = arguments.flags.settings(&LoadBar::default())?;
+        timings.measure("check", || read_queries_and_rules(arguments, &settings))?;
+    }
     if arguments.flags.timings {
         terminal::timings(&timings);
     }
     Ok(())
+}
+
+fn check_links(arguments: &Queries, timings: &mut Timings) -> Result<(), Failure> {
+    let bar = LoadBar::default();
+    let settings = Settings { eager: false, ..arguments.flags.settings(&bar)? };
+    let mut roots: Vec<_> = settings.sets.iter().map(|(_, set)| set.clone()).collect();
+    let mut inputs = Vec::new();
+    for input in arguments.inputs()? {
+        match input {
+            Input::File(path) if data::Format::of_path(&path).is_some() => {
+                let name = SetName::from_argument(&path.to_string_lossy(), &settings.directory);
+                roots.push(name.map_err(|error| Failure::Usage(error.to_string()))?);
+            }
+            queries => inputs.push(queries),
+        }
+    }
+    let script = timings.measure("check", || Script::read(&inputs, &settings))?;
+    roots.extend_from_slice(settings.compile(&script.queries)?.names());
+    let mut database = Database::for_queries(&settings);
+    let dead = timings.measure("load", || database.find_dead_links(&roots));
+    bar.clear();
+    terminal::warnings(&mut database);
+    let dead = dead?;
+    dead.iter().for_each(terminal::error);
+    if dead.is_empty() { Ok(()) } else { Err(Failure::DeadLinks(dead.len())) }
 }
 
 pub(super) fn explain(Explain { before, queries: arguments }: &Explain) -> Result<(), Failure> {

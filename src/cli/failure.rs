@@ -24,6 +24,8 @@ pub(super) enum Failure {
     Output(#[from] io::Error),
     #[error("cannot write {}: {}", .0.display(), .1)]
     File(PathBuf, io::Error),
+    #[error("dead links: {0}")]
+    DeadLinks(usize),
     #[error(transparent)]
     Generate(#[from] Misfit),
     #[error(transparent)]
@@ -53,6 +55,7 @@ impl Failure {
             Self::Usage(_) | Self::Generate(_) | Self::Session(Error::Unreadable(_)) => USAGE,
             Self::Session(Error::Data(_) | Error::NoSuchSet(_) | Error::Watch(_))
             | Self::Output(_)
+            | Self::DeadLinks(_)
             | Self::Bench(_)
             | Self::Cluster(_)
             | Self::File(..) => DATA,

@@ -59,6 +59,10 @@ pub(super) struct Flags {
     #[arg(long, conflicts_with = "cache_dir", help_heading = "Data")]
     no_cache: bool,
 
+    /// Read every linked file first, whether or not a query needs it
+    #[arg(long, help_heading = "Data")]
+    eager: bool,
+
     /// Threads that evaluate [default: 1 for small data, else the cores, up to 8]
     #[arg(long, value_name = "N", value_parser = parse_workers, help_heading = "Evaluation")]
     workers: Option<NonZeroUsize>,
@@ -149,6 +153,7 @@ impl Flags {
             profile: self.timings,
             workers: self.workers,
             data,
+            eager: self.eager,
             directory,
         })
     }

@@ -61,6 +61,7 @@ pub(super) fn watch(arguments: &Watch) -> Result<(), Failure> {
         out.flush()?;
         if flags.timings {
             terminal::timings(&timings);
+            terminal::statistics(follower.database());
         }
     }
 }

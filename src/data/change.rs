@@ -2,7 +2,7 @@
 
 use std::hash::Hash;
 
-use foldhash::HashSet;
+use foldhash::HashMap;
 
 use crate::model::{Edge, SetId};
 
@@ -15,6 +15,9 @@ pub(crate) struct Change {
     /// Sets that have gained a name (document sets too).
     pub(crate) named: Vec<SetId>,
     pub(crate) unnamed: Vec<SetId>,
+    /// Sets that have become stubs, and those that are stubs no longer.
+    pub(crate) stubbed: Vec<SetId>,
+    pub(crate) unstubbed: Vec<SetId>,
 }
 
 impl Change {
@@ -26,6 +29,34 @@ impl Change {
         !(self.added.is_empty() && self.removed.is_empty())
     }
 
+    /// The one change that does what `changes` do in turn.
+    pub(crate) fn sum(changes: impl IntoIterator<Item = Self>) -> Self {
+        let mut changes = changes.into_iter().filter(|change| !change.is_empty()).peekable();
+        let mut sum = changes.next().unwrap_or_default();
+        if changes.peek().is_none() {
+            return sum;
+        }
+        for change in changes {
+            sum.added.extend(change.added);
+            sum.removed.extend(change.removed);
+            sum.named.extend(change.named);
+            sum.unnamed.extend(change.unnamed);
+            sum.stubbed.extend(change.stubbed);
+            sum.unstubbed.extend(change.unstubbed);
+        }
+        cancel(&mut sum.added, &mut sum.removed);
+        cancel(&mut sum.named, &mut sum.unnamed);
+        cancel(&mut sum.stubbed, &mut sum.unstubbed);
+        sum
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        !self.has_names()
+            && !self.has_edges()
+            && self.stubbed.is_empty()
+            && self.unstubbed.is_empty()
+    }
+
     /// Makes the difference net. A document set can leave one part of its file and enter another.
     pub(super) fn cancel_opposites(&mut self) {
         if cancel(&mut self.named, &mut self.unnamed) {
@@ -34,14 +65,18 @@ impl Change {
     }
 }
 
-/// Takes what the two have in common out of both, and says whether there was any.
+/// Takes what the two have in common out of both, as often as both have it, and says whether there was any.
 fn cancel<T: Copy + Eq + Hash>(come: &mut Vec<T>, gone: &mut Vec<T>) -> bool {
     if gone.is_empty() {
         return false;
     }
-    let mut only_gone: HashSet<T> = gone.iter().copied().collect();
-    come.retain(|item| !only_gone.remove(item));
+    let mut unmatched: HashMap<T, u32> = HashMap::default();
+    gone.iter().for_each(|&item| *unmatched.entry(item).or_default() += 1);
+    let mut take = |item: &T| {
+        unmatched.get_mut(item).filter(|count| **count > 0).map(|count| *count -= 1).is_some()
+    };
+    come.retain(|item| !take(item));
     let before = gone.len();
-    gone.retain(|item| only_gone.contains(item));
+    gone.retain(take);
     gone.len() < before
 }

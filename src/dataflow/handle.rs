@@ -15,7 +15,7 @@ use super::{Brake, Diff, Halted};
 use crate::cluster::{Leader, Membership, Sockets};
 use crate::data::Change;
 use crate::model::{Labels, SetId, Value};
-use crate::plan::Plan;
+use crate::plan::{Need, Plan};
 use crate::rules::{Input, Program};
 
 /// A running plan. Dropping it ends its threads.
@@ -74,6 +74,11 @@ impl Dataflow {
         let mut costs: Vec<_> = costs.into_iter().collect();
         costs.sort_by_key(|(_, cost)| Reverse(cost.time));
         costs
+    }
+
+    /// What the last sinks report, one for each.
+    pub(crate) fn needs(&self) -> impl DoubleEndedIterator<Item = Need> {
+        self.job.plan.needs.iter().map(|&(need, _)| need)
     }
 
     /// Adds a row to an input, or removes one, in the next epoch.

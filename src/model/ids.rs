@@ -6,6 +6,7 @@ const ATOM: u32 = 1 << KIND_SHIFT;
 const STORED: u32 = 2 << KIND_SHIFT;
 const BUILT: u32 = 3 << KIND_SHIFT;
 const NUMERAL: u32 = 1 << (KIND_SHIFT - 1);
+const PRIVATE: u32 = NUMERAL >> 1;
 
 /// A label. Equal texts have equal ids; the order of ids is not the order of texts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -14,6 +15,9 @@ pub(crate) struct Label(u32);
 impl Label {
     /// Bounds both the number of interned labels and the numerals.
     pub(crate) const LIMIT: u32 = NUMERAL;
+
+    /// Bounds the interned labels, and the stored sets that can have a private label.
+    pub(crate) const TEXT_LIMIT: u32 = PRIVATE;
 
     /// The first in the order of ids, for the start of a range.
     pub(crate) const LEAST: Self = Self(0);
@@ -30,6 +34,16 @@ impl Label {
 
     pub(crate) fn as_numeral(self) -> Option<u32> {
         (self.0 & NUMERAL != 0).then_some(self.0 & !NUMERAL)
+    }
+
+    /// A label that belongs to one stored set. It has no text, so no data and no query holds it.
+    pub(crate) fn private_to(set: SetId) -> Self {
+        Self(PRIVATE | set.0 & (PRIVATE - 1))
+    }
+
+    /// The set whose private label this is.
+    pub(crate) fn owner(self) -> Option<SetId> {
+        (self.0 & (NUMERAL | PRIVATE) == PRIVATE).then(|| SetId::stored(self.0 & !PRIVATE))
     }
 
     /// The id as a number; dense from 0 for labels that are not numerals.

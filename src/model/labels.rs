@@ -25,6 +25,7 @@ impl LabelTable {
     pub(crate) fn with_text<R>(&self, label: Label, read: impl FnOnce(&str) -> R) -> R {
         match label.as_numeral() {
             Some(number) => read(itoa::Buffer::new().format(number)),
+            None if label.owner().is_some() => read(""),
             None => read(self.0.get(label.bits())),
         }
     }

@@ -42,10 +42,9 @@ impl Database {
         self.warnings.append(&mut warnings);
     }
 
-    /// Only then is a label that has not been seen known to be absent. The store follows every
-    /// link, so this holds as soon as there is any data.
+    /// Only then is a label that has not been seen known to be absent.
     fn holds_all_data(&self) -> bool {
-        self.store.file_count() > 0
+        self.store.file_count() > 0 && !self.store.has_stubs()
     }
 }
 

@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
-use super::Error;
-use crate::data::{self, Change, Store};
+use super::{Error, Settings};
+use crate::data::{self, Change, DataError, Store};
+use crate::lazy;
 use crate::model::{Label, Labels, Location, SetId, SetName};
 use crate::output::{Naming, Sets, SimpleName, Snapshot};
 
@@ -26,6 +27,21 @@ impl Database {
 
     pub(crate) fn take_warnings(&mut self) -> Vec<String> {
         [self.store.take_warnings(), std::mem::take(&mut self.warnings)].concat()
+    }
+
+    /// One that reads a linked file only when a query needs it, unless `settings` say otherwise.
+    pub(crate) fn for_queries(settings: &Settings) -> Self {
+        let mut database = Self::new(settings.data.clone());
+        if !settings.eager {
+            database.store = Store::lazy(database.labels.clone(), settings.data.clone());
+        }
+        database
+    }
+
+    /// Reads all that `roots` reach into an empty database, and tells of each dead link.
+    pub(crate) fn find_dead_links(&mut self, roots: &[SetName]) -> Result<Vec<DataError>, Error> {
+        self.load(roots)?;
+        Ok(lazy::find_dead_links(&mut self.store)?)
     }
 
     pub(crate) fn load(&mut self, roots: &[SetName]) -> Result<Change, Error> {

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant, SystemTime};
 
-use super::live::Live;
+use super::live::{Advance, Live};
 use super::vigil::{Due, Vigil, note_error};
 use super::{Database, Error, Input, Script, Settings, Step, Timings};
 use crate::check::tree::{Body, Query, Term};
@@ -121,8 +121,8 @@ impl Follower {
         news |= recovered_or_failed_anew;
         news |= advance.as_ref().is_ok_and(|advance| advance.changed_anything);
         let store = &self.live.database.store;
-        let same_files =
-            || advance.as_ref().is_ok_and(|advance| self.vigil.knows_files(store, &advance.named));
+        let knows_files = |it: &Advance| !it.has_read && self.vigil.knows_files(store, &it.named);
+        let same_files = || advance.as_ref().is_ok_and(knows_files);
         if read_script || recovered_or_failed_anew || !same_files() {
             self.vigil.watch(store, read_from, advance.is_err())?;
         }

@@ -11,6 +11,7 @@ mod follow;
 mod live;
 mod minimal;
 mod once;
+mod run;
 mod script;
 mod timings;
 mod vigil;
@@ -54,6 +55,8 @@ pub(crate) struct Settings {
     /// Chosen by the size of the data when absent.
     pub(crate) workers: Option<NonZeroUsize>,
     pub(crate) data: data::Options,
+    /// Whether queries wait for every linked file, needed or not.
+    pub(crate) eager: bool,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -92,7 +95,7 @@ impl Settings {
     }
 
     pub(crate) fn engine(&self, workers: usize, purpose: Purpose) -> engine::Settings {
-        engine::Settings { workers, purpose, profile: self.profile && purpose == Purpose::Once }
+        engine::Settings { workers, purpose, profile: self.profile && !self.data.live }
     }
 
     pub(crate) fn workers_for(&self, edges: usize) -> usize {

@@ -2,9 +2,13 @@
 
 use std::sync::Arc;
 
+use foldhash::HashSet;
+
+use super::run::Run;
 use super::{Database, Error, Settings, Timings};
 use crate::check::tree::Query;
 use crate::engine::{Engine, Purpose, Update};
+use crate::lazy::{self, Loader};
 use crate::model::{Edge, Label, SetId, SetName};
 use crate::output::{Naming, Sets, Snapshot};
 
@@ -26,7 +30,7 @@ pub(crate) struct Evaluation {
     pub(crate) engine: Engine,
 }
 
-/// Loads what `queries` name into an empty `database` and evaluates them as one program.
+/// Loads what `queries` need into an empty `database` and evaluates them as one program.
 pub(crate) fn evaluate(
     queries: &[Query],
     database: &mut Database,
@@ -34,16 +38,45 @@ pub(crate) fn evaluate(
     timings: &mut Timings,
 ) -> Result<Evaluation, Error> {
     let program = timings.measure("compile", || settings.compile(queries))?;
-    let change = timings.measure("load", || database.load(program.names()))?;
-    let roots = database.resolve_all(program.names())?;
-    database.warn_of_absent_labels(queries, &change.added);
-    let workers = settings.workers_for(change.added.len());
-    Ok(timings.measure("evaluate", || {
-        let settings = settings.engine(workers, Purpose::Once);
-        let mut engine = Engine::start(&program, &roots, &database.labels, settings);
-        let answers = engine.step(Arc::new(change)).into_iter().map(Answer::from).collect();
-        Evaluation { answers, workers, engine }
-    }))
+    let mut data = timings.measure("load", || database.load(program.names()))?;
+    let mut loader = Loader::default();
+    let mut run = 'restart: loop {
+        database.warn_of_absent_labels(queries, &data.added);
+        // Once no stub is left, the plan for a single epoch is the faster, even from scratch.
+        let purpose = if database.store.has_stubs() { Purpose::Lazy } else { Purpose::Once };
+        let start = || Run::start((&program, purpose), Arc::new(data), database, settings);
+        let mut run = timings.measure("evaluate", start)?;
+        let store = &mut database.store;
+        while let Some(change) =
+            timings.measure("load", || loader.next(store, &[run.engine.demand()]))?
+        {
+            if !store.has_stubs() || run.is_outgrown_by(&change, settings) {
+                drop(change);
+                data = timings.measure("load", || loader.snapshot(store));
+                continue 'restart;
+            }
+            timings.measure("evaluate", || run.step(Arc::new(change)));
+        }
+        break run;
+    };
+    let answers = timings.measure("evaluate", || run.take_updates().map(Answer::from).collect());
+    Ok(Evaluation { answers, workers: run.workers, engine: run.engine })
+}
+
+impl Evaluation {
+    /// Reads the equations that the answers spell out when they are written with `naming`.
+    pub(crate) fn open(&self, database: &mut Database, naming: &Naming) -> Result<(), Error> {
+        let sets = self.answers.iter().filter_map(|answer| match answer {
+            Answer::Set(set) if database.store.has_stubs() => Some(set),
+            _ => None,
+        });
+        if matches!(naming, Naming::Expand) {
+            let stored = sets.flat_map(|set| set.stored_sets(database)).collect();
+            return Ok(lazy::read_beneath(&mut database.store, stored)?);
+        }
+        let roots: Vec<_> = sets.map(|set| set.root).collect();
+        Ok(lazy::read(&mut database.store, &roots)?)
+    }
 }
 
 impl From<Update> for Answer {
@@ -61,6 +94,20 @@ impl From<Update> for Answer {
 impl SetAnswer {
     pub(crate) fn snapshot(&self, database: &Database, naming: &Naming) -> Snapshot {
         Snapshot::of_result(&WithBuilt { built: &self.built, database }, self.root, naming)
+    }
+
+    /// The stored sets that the answer reaches through built ones alone.
+    fn stored_sets(&self, database: &Database) -> Vec<SetId> {
+        let sets = WithBuilt { built: &self.built, database };
+        let (mut pending, mut seen, mut stored) = (vec![self.root], HashSet::default(), Vec::new());
+        while let Some(set) = pending.pop() {
+            if set.as_built().is_none() {
+                stored.push(set);
+            } else if seen.insert(set) {
+                pending.extend(sets.elements(set).map(|(_, member)| member));
+            }
+        }
+        stored
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-/// Stages in the order in which they ran.
+/// Stages in the order in which they first ran.
 #[derive(Default)]
 pub(crate) struct Timings(Vec<(&'static str, Duration)>);
 
@@ -10,7 +10,10 @@ impl Timings {
     pub(crate) fn measure<R>(&mut self, stage: &'static str, work: impl FnOnce() -> R) -> R {
         let started = Instant::now();
         let result = work();
-        self.0.push((stage, started.elapsed()));
+        match self.0.iter_mut().find(|(known, _)| *known == stage) {
+            Some((_, total)) => *total += started.elapsed(),
+            None => self.0.push((stage, started.elapsed())),
+        }
         result
     }
 

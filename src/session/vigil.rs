@@ -124,7 +124,10 @@ impl Vigil {
     /// Tells from the size of a change, not of the database, that no file has come or gone.
     pub(super) fn knows_files(&self, store: &Store, newly_named: &[SetId]) -> bool {
         let (known, count) = &self.known_files;
-        let mut names = newly_named.iter().filter_map(|&set| store.name(set));
+        let mut names = newly_named
+            .iter()
+            .filter(|&&set| !store.is_stub(set))
+            .filter_map(|&set| store.name(set));
         store.file_count() == *count && names.all(|name| known.contains(&name.file))
     }
 

@@ -54,7 +54,7 @@ fn entities_are_limited_in_what_they_add() {
 fn files_and_downloads_are_limited_in_size_and_number() {
     let files = [("a.wdb", "a = { ./b.wdb#b }"), ("b.wdb", "b = {}"), ("c.aut", "des (0, 0, 9)")];
     limited(&files, "set query ./a.wdb", ["--max-file-size", "10"], 3);
-    limited(&files, "set query ./a.wdb", ["--max-files", "1"], 3);
+    limited(&files, "set query TC ./a.wdb", ["--max-files", "1"], 3);
     limited(&files, "set query ./c.aut", ["--max-isolated-states", "5"], 3);
     let server = Server::start("a = { 'more than ten bytes':{} }");
     limited(&[], &format!("set query {}/a.wdb", server.url), ["--max-file-size", "10"], 3);

@@ -10,6 +10,7 @@ mod examples;
 mod formats;
 mod generate;
 mod language_manual;
+mod lazy;
 mod limits;
 #[cfg(unix)]
 mod manual;

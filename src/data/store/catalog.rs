@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use foldhash::{HashMap, HashSet};
 
 use super::sets::Sets;
+use crate::data::DataError;
 use crate::data::Version;
 use crate::data::document::DocumentSet;
 use crate::data::error::Position;
@@ -60,6 +61,17 @@ pub(super) struct Entry {
     pub(super) companions: Vec<Location>,
     /// The roots and links that use the document set.
     pub(super) document_uses: u32,
+    /// The stubs that stand for sets of this file, by simple name. The document set's is empty.
+    pub(super) stubs: HashMap<Box<str>, SetId>,
+    /// Why a lazy store could not read the file, when last it tried.
+    pub(super) failure: Option<DataError>,
+}
+
+impl Entry {
+    /// Whether the file is known only from links to it.
+    fn is_untried(&self) -> bool {
+        self.file.is_none() && self.failure.is_none() && !self.stubs.is_empty()
+    }
 }
 
 #[derive(Default)]
@@ -71,6 +83,7 @@ pub(super) struct Catalog {
     attempts: HashSet<FileId>,
     /// Files that may have no more reason to be listed.
     leftovers: BTreeSet<FileId>,
+    held: usize,
 }
 
 impl Catalog {
@@ -87,8 +100,9 @@ impl Catalog {
             });
             let (location, companions) = (location.clone(), Vec::new());
             self.ids.insert(location.clone(), id);
+            let (file, document_uses, stubs, failure) = Default::default();
             self.entries[id.0 as usize] =
-                Some(Entry { location, file: None, companions, document_uses: 0 });
+                Some(Entry { location, file, companions, document_uses, stubs, failure });
             id
         });
         if self.file(id).is_none() {
@@ -103,16 +117,30 @@ impl Catalog {
         self.leftovers.extend(std::mem::take(&mut self.attempts));
     }
 
-    pub(super) fn release(&mut self, id: FileId) {
-        self.entry_mut(id).file = None;
+    pub(super) fn hold(&mut self, id: FileId, file: File) {
+        let entry = self.entry_mut(id);
+        (entry.file, entry.failure) = (Some(file), None);
+        self.held += 1;
+    }
+
+    pub(super) fn release(&mut self, id: FileId) -> Option<File> {
+        self.reconsider(id);
+        let file = self.entry_mut(id).file.take()?;
+        self.held -= 1;
+        Some(file)
+    }
+
+    /// Says that a file may have lost its last reason to be listed.
+    pub(super) fn reconsider(&mut self, id: FileId) {
         self.leftovers.insert(id);
     }
 
-    /// Forgets the files that are neither held nor attempted, and says where they were.
+    /// Forgets the files that are not held, attempted or linked to, and says where they were.
     pub(super) fn tidy(&mut self) -> Vec<Location> {
         let mut forgotten = Vec::new();
         for id in std::mem::take(&mut self.leftovers) {
-            if let Some(entry) = self.entries[id.0 as usize].take_if(|entry| entry.file.is_none()) {
+            let is_idle = |entry: &mut Entry| entry.file.is_none() && entry.stubs.is_empty();
+            if let Some(entry) = self.entries[id.0 as usize].take_if(is_idle) {
                 self.ids.remove(&entry.location);
                 self.vacant.push(id);
                 forgotten.push(entry.location);
@@ -121,9 +149,9 @@ impl Catalog {
         forgotten
     }
 
-    /// The files that are held, or attempted by the current update.
+    /// The number of files that are held.
     pub(super) fn len(&self) -> usize {
-        self.ids.len() - self.leftovers.len()
+        self.held
     }
 
     /// Bounds the ids.
@@ -153,19 +181,22 @@ impl Catalog {
             .filter_map(|(id, entry)| Some((FileId(id), entry.as_ref()?.file.as_ref()?)))
     }
 
-    /// Of all entries and their companions, each once.
-    pub(super) fn locations(&self) -> impl Iterator<Item = &Location> {
-        let entries = || self.entries.iter().flatten();
+    /// Of the files that were read or tried and of their companions, each once.
+    pub(super) fn locations<'a>(&'a self) -> impl Iterator<Item = &'a Location> {
+        let is_tried = |(id, entry): (u32, &'a Option<Entry>)| {
+            entry.as_ref().filter(|it| !it.is_untried() || self.attempts.contains(&FileId(id)))
+        };
+        let entries = move || (0..).zip(&self.entries).filter_map(is_tried);
         let companions = entries().flat_map(|entry| &entry.companions);
         let companions: BTreeSet<_> = companions.filter(|dtd| self.find(dtd).is_none()).collect();
         entries().map(|entry| &entry.location).chain(companions)
     }
 
     /// The file at `location`, or else those whose DTD it is.
-    pub(super) fn held_files_affected_by(&self, location: &Location) -> Vec<FileId> {
+    pub(super) fn files_affected_by(&self, location: &Location) -> Vec<FileId> {
         match self.find(location) {
-            Some(id) => self.file(id).map(|_| id).into_iter().collect(),
-            None => (self.files().map(|(id, _)| id))
+            Some(id) => vec![id],
+            None => (self.ids.values().copied())
                 .filter(|&id| self.entry(id).companions.contains(location))
                 .collect(),
         }

@@ -6,11 +6,12 @@ use super::catalog::{File, FileId};
 use super::matching::predecessors;
 use super::sets::{Draft, Sets};
 use super::slots::Home;
+use super::stubs::{DOCUMENT, stub_edge};
 use super::verify::{Plan, Verified};
 use super::{Roots, Store, derived};
 use crate::data::Change;
 use crate::data::document::DocumentSet;
-use crate::model::{LabelTable, Translation};
+use crate::model::{LabelTable, SetId, Translation};
 
 /// A file whose names have their ids, and whose elements are still to come.
 struct Announced {
@@ -27,19 +28,20 @@ struct Commit<'a> {
     replaced: BTreeSet<FileId>,
     /// Files whose document set has gained or lost a use.
     recounted: BTreeSet<FileId>,
+    /// The named sets that a lazy store loses, though links may still lead to them.
+    orphans: Vec<(SetId, FileId, Box<str>)>,
 }
 
 impl Store {
     pub(super) fn commit(&mut self, plan: Plan, roots: Roots) -> Change {
         if !self.withholds_ids {
-            self.slots.recycle();
-            self.usage.release_idle(&self.labels);
+            self.recycle();
         }
-        self.stale.clear();
         self.catalog.close_attempts();
         let mut commit = Commit {
             replaced: plan.files.iter().map(|file| file.id).collect(),
             recounted: BTreeSet::new(),
+            orphans: Vec::new(),
             change: Change::default(),
             store: self,
         };
@@ -53,6 +55,12 @@ impl Store {
 
         // Files link to each other in cycles, so all names need their ids before any link does.
         let announced: Vec<_> = plan.files.into_iter().map(|file| commit.announce(file)).collect();
+        plan.abandoned.iter().for_each(|&(file, _)| commit.orphan_all(file));
+        commit.store.adopt(std::mem::take(&mut commit.orphans));
+        for (file, failure) in plan.abandoned {
+            commit.drop_file(file);
+            commit.store.catalog.entry_mut(file).failure = Some(failure);
+        }
         announced.into_iter().for_each(|file| commit.fill(file));
         plan.dropped.iter().for_each(|&file| commit.drop_file(file));
         for file in &commit.replaced | &commit.recounted {
@@ -60,26 +68,35 @@ impl Store {
         }
 
         let mut change = commit.change;
+        self.sweep_stubs(&mut change);
         change.cancel_opposites();
         self.usage.account(&mut change);
+        change.added.extend(change.stubbed.iter().copied().map(stub_edge));
+        change.removed.extend(change.unstubbed.iter().copied().map(stub_edge));
         change
     }
 }
 
 impl Commit<'_> {
     fn announce(&mut self, mut file: Verified) -> Announced {
-        let Store { catalog, slots, .. } = &mut *self.store;
-        let (document, mut old) =
-            (&mut file.staged.document, catalog.entry_mut(file.id).file.take());
+        let (store, change) = (&mut *self.store, &mut self.change);
+        let (document, mut old) = (&mut file.staged.document, store.catalog.release(file.id));
         let find_old = |name| old.as_ref()?.names.find(name);
         let mut predecessors: Vec<_> = document.names.iter().map(find_old).collect();
-        let mut ids: Vec<_> = (predecessors.iter())
-            .map(|number| match (number, &old) {
+        let mut ids: Vec<_> = (predecessors.iter().zip(document.names.iter()))
+            .map(|(number, name)| match (number, &old) {
                 (Some(number), Some(old)) => old.named(*number),
-                _ => slots.allocate(),
+                _ => store.claim(file.id, name, change),
             })
             .collect();
-        let document_id = old.as_ref().map_or_else(|| slots.allocate(), |old| old.document);
+        let document_id =
+            old.as_ref().map_or_else(|| store.claim(file.id, DOCUMENT, change), |old| old.document);
+        if let Some(old) = old.as_ref().filter(|_| store.is_lazy) {
+            store.unlink(&old.links);
+            let named = old.names.iter().zip(old.content.named_ids());
+            let lost = named.filter(|(name, _)| document.names.find(name).is_none());
+            self.orphans.extend(lost.map(|(name, &set)| (set, file.id, name.into())));
+        }
         if let DocumentSet::Given(_) = document.document_set {
             let given = old.as_ref().filter(|old| old.content.named > old.names.len());
             predecessors.push(given.map(|old| old.names.len() as u32));
@@ -87,20 +104,23 @@ impl Commit<'_> {
         }
         let mut linked_files = file.staged.linked_files.clone();
         linked_files.sort_unstable();
-        catalog.entry_mut(file.id).file = Some(File {
-            names: std::mem::take(&mut document.names),
-            order: std::mem::take(&mut document.order),
-            content: Sets::heading(ids),
-            document: document_id,
-            document_set: document.document_set,
-            derived: old.as_mut().and_then(|old| old.derived.take()),
-            linked_files,
-            linked_documents: Vec::new(),
-            links: Vec::new(),
-            bytes: document.bytes,
-            version: document.version.take(),
-            dtd_versions: std::mem::take(&mut document.dtd_versions),
-        });
+        store.catalog.hold(
+            file.id,
+            File {
+                names: std::mem::take(&mut document.names),
+                order: std::mem::take(&mut document.order),
+                content: Sets::heading(ids),
+                document: document_id,
+                document_set: document.document_set,
+                derived: old.as_mut().and_then(|old| old.derived.take()),
+                linked_files,
+                linked_documents: Vec::new(),
+                links: Vec::new(),
+                bytes: document.bytes,
+                version: document.version.take(),
+                dtd_versions: std::mem::take(&mut document.dtd_versions),
+            },
+        );
         if let Some(old) = &old {
             self.count_document_uses(&old.linked_documents, -1);
         }
@@ -111,11 +131,13 @@ impl Commit<'_> {
         let Verified { id, staged, link_names } = file;
         let mut document = staged.document;
         let (mut targets, mut linked_documents) = (Vec::new(), Vec::new());
-        for (link, name) in document.links.iter().zip(link_names) {
+        for (index, link) in document.links.iter().enumerate() {
             let linked = staged.linked_files[link.file as usize];
-            let file = self.file(linked);
-            targets.push(name.map_or(file.document, |number| file.named(number)));
-            linked_documents.extend(name.is_none().then_some(linked));
+            targets.push(match link_names.get(index) {
+                Some(&Some(number)) => self.file(linked).named(number),
+                _ => self.store.link(linked, link.simple.as_deref()),
+            });
+            linked_documents.extend(link.simple.is_none().then_some(linked));
         }
         self.count_document_uses(&linked_documents, 1);
 
@@ -134,7 +156,16 @@ impl Commit<'_> {
         self.store.warnings.extend(document.warnings.into_iter().map(placed));
     }
 
+    fn orphan_all(&mut self, id: FileId) {
+        let Some(file) = self.store.catalog.file(id) else { return };
+        let named = file.names.iter().zip(file.content.named_ids());
+        let all = named.chain([(DOCUMENT, &file.document)]);
+        self.orphans.extend(all.map(|(name, &set)| (set, id, name.into())));
+    }
+
     fn drop_file(&mut self, id: FileId) {
+        let links = std::mem::take(&mut self.file(id).links);
+        self.store.unlink(&links);
         let file = self.file(id);
         let (content, derived) = (std::mem::take(&mut file.content), file.derived.take());
         let (document, linked) = (file.document, std::mem::take(&mut file.linked_documents));
@@ -142,7 +173,9 @@ impl Commit<'_> {
             self.replace(id, &old, &mut Sets::default(), &[]);
         }
         self.count_document_uses(&linked, -1);
-        self.store.slots.retire(document);
+        if !self.store.is_stub(document) {
+            self.store.slots.retire(document);
+        }
         self.store.catalog.release(id);
     }
 
@@ -177,7 +210,7 @@ impl Commit<'_> {
     /// Gives the anonymous sets of `new` their ids, frees what is left of `old`, and compares them.
     fn replace(&mut self, id: FileId, old: &Sets, new: &mut Sets, named: &[Option<u32>]) {
         let document = self.file(id).document;
-        let (slots, change) = (&mut self.store.slots, &mut self.change);
+        let (Store { slots, stubs, .. }, change) = (&mut *self.store, &mut self.change);
         let predecessors = predecessors(old, new, named);
         new.ids.extend(predecessors[new.named..].iter().map(|predecessor| match predecessor {
             Some(index) => old.ids[*index as usize],
@@ -197,7 +230,7 @@ impl Commit<'_> {
             change.removed.extend(old.edges(index));
             change.unnamed.extend(old.named_ids().get(index));
             // The document set keeps its id for as long as the file is held.
-            if old.ids[index] != document {
+            if old.ids[index] != document && !stubs.contains(old.ids[index]) {
                 slots.retire(old.ids[index]);
             }
         }

@@ -2,6 +2,7 @@
 
 use super::Store;
 use super::catalog::File;
+use super::verify::OnDamage;
 use crate::data::{Change, DataError, Scout, Version};
 use crate::model::{Location, SetName};
 
@@ -13,7 +14,7 @@ impl Store {
         files: &[Location],
         changed: &[Location],
     ) -> Result<Change, DataError> {
-        self.advance(names, files, changed)
+        self.advance(names, files, changed, OnDamage::Fail)
     }
 
     /// While this is on, no freed id or label is reused, so earlier changes keep their meaning.

@@ -1,4 +1,4 @@
-//! Reads the stale files and whatever new ones they link to, several at a time.
+//! Reads files, several at a time, and unless the store is lazy whatever new ones they link to.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::num::NonZero;
@@ -36,11 +36,12 @@ struct Job {
 }
 
 impl Store {
-    pub(super) fn load(&mut self, roots: &Roots) -> Result<Loaded, DataError> {
-        let Self { catalog, fetcher, options, stale, .. } = self;
+    /// Reads `files`, and those of `roots` that are not held.
+    pub(super) fn load(&mut self, roots: &Roots, files: &[FileId]) -> Result<Loaded, DataError> {
+        let Self { catalog, fetcher, options, is_lazy, .. } = self;
         let (fetcher, options) = (&*fetcher, &*options);
-        let mut crawl = Crawl::new(catalog, options, roots);
-        stale.iter().for_each(|&file| crawl.request(file));
+        let mut crawl = Crawl::new(catalog, options, roots, !*is_lazy);
+        files.iter().for_each(|&file| crawl.request(file));
         roots.files.iter().for_each(|&file| crawl.need(file));
 
         let run = |job: Job| (job.file, read(&job.location, job.is_root, fetcher, options));
@@ -53,7 +54,7 @@ impl Store {
             let job_sender = job_sender;
             let (mut workers, mut running, mut width) = (0, 0, *CORES);
             loop {
-                if crawl.catalog.len() > options.limits.max_files {
+                if crawl.catalog.len() + crawl.newcomers > options.limits.max_files {
                     return Err(DataError::TooManyFiles(options.limits.max_files));
                 }
                 // The usual edit is of one file, which is not worth a thread.
@@ -91,19 +92,29 @@ struct Crawl<'a> {
     catalog: &'a mut Catalog,
     options: &'a Options,
     roots: HashSet<FileId>,
+    follows_links: bool,
     requested: HashSet<FileId>,
+    /// How many of those are not held.
+    newcomers: usize,
     queue: VecDeque<Job>,
     loaded: Loaded,
     bytes: u64,
 }
 
 impl<'a> Crawl<'a> {
-    fn new(catalog: &'a mut Catalog, options: &'a Options, roots: &Roots) -> Self {
+    fn new(
+        catalog: &'a mut Catalog,
+        options: &'a Options,
+        roots: &Roots,
+        follows_links: bool,
+    ) -> Self {
         Self {
             catalog,
             options,
             roots: roots.files.iter().copied().collect(),
+            follows_links,
             requested: HashSet::default(),
+            newcomers: 0,
             queue: VecDeque::new(),
             loaded: Loaded::new(),
             bytes: 0,
@@ -112,6 +123,7 @@ impl<'a> Crawl<'a> {
 
     fn request(&mut self, file: FileId) {
         if self.requested.insert(file) {
+            self.newcomers += usize::from(self.catalog.file(file).is_none());
             let location = self.catalog.location(file).clone();
             self.queue.push_back(Job { file, location, is_root: self.roots.contains(&file) });
         }
@@ -130,7 +142,9 @@ impl<'a> Crawl<'a> {
             let locations = std::mem::take(&mut document.linked_files);
             let linked_files: Vec<_> =
                 locations.iter().map(|location| self.catalog.attempt(location)).collect();
-            linked_files.iter().for_each(|&linked| self.need(linked));
+            if self.follows_links {
+                linked_files.iter().for_each(|&linked| self.need(linked));
+            }
             Staged { document, linked_files }
         });
         self.loaded.insert(file, staged);

@@ -2,15 +2,19 @@
 //!
 //! An update has three steps. `load` reads files and `verify` checks their links, and either may
 //! fail, leaving the sets as they were. `commit` cannot fail.
+//!
+//! A lazy store reads only the roots' files and those that it is asked for. See [`stubs`].
 
 mod catalog;
 mod commit;
 mod derived;
 mod holdings;
+mod lazy;
 mod load;
 mod matching;
 mod sets;
 mod slots;
+mod stubs;
 #[cfg(test)]
 mod tests;
 mod usage;
@@ -22,7 +26,9 @@ use std::thread;
 
 use self::catalog::{Catalog, File, FileId};
 use self::slots::Slots;
+use self::stubs::{Stubs, stub_edge};
 use self::usage::Usage;
+use self::verify::OnDamage;
 use super::fetch::{Fetcher, Origin};
 use super::{Change, DataError, Options, Version};
 use crate::model::{Edge, Label, Labels, Location, SetId, SetName};
@@ -37,11 +43,15 @@ pub(crate) struct Store {
     roots: Roots,
     /// Files whose changes a failed update could not take in.
     stale: BTreeSet<FileId>,
+    /// Those of them that could not be read.
+    damaged: Vec<FileId>,
+    is_lazy: bool,
+    stubs: Stubs,
     warnings: Vec<String>,
     withholds_ids: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Roots {
     files: Vec<FileId>,
     /// The files whose document set is a root.
@@ -67,6 +77,9 @@ impl Store {
             usage: Usage::new(options.live),
             roots: Roots::default(),
             stale: BTreeSet::new(),
+            damaged: Vec::new(),
+            is_lazy: false,
+            stubs: Stubs::default(),
             warnings: Vec::new(),
             withholds_ids: false,
             options,
@@ -82,7 +95,7 @@ impl Store {
         roots: &[SetName],
         changed: &[Location],
     ) -> Result<Change, DataError> {
-        self.advance(roots, &[], changed)
+        self.advance(roots, &[], changed, OnDamage::Fail)
     }
 
     /// Like [`Self::update`] with whole files as roots, but builds no document set that a file
@@ -92,7 +105,7 @@ impl Store {
         files: &[Location],
         changed: &[Location],
     ) -> Result<Change, DataError> {
-        self.advance(&[], files, changed)
+        self.advance(&[], files, changed, OnDamage::Fail)
     }
 
     fn advance(
@@ -100,9 +113,14 @@ impl Store {
         names: &[SetName],
         files: &[Location],
         changed: &[Location],
+        on_damage: OnDamage,
     ) -> Result<Change, DataError> {
         for location in changed {
-            self.stale.extend(self.catalog.held_files_affected_by(location));
+            for file in self.catalog.files_affected_by(location) {
+                let entry = self.catalog.entry_mut(file);
+                entry.failure = None;
+                self.stale.extend(entry.file.is_some().then_some(file));
+            }
         }
         self.catalog.close_attempts();
         let mut roots = Roots::default();
@@ -112,14 +130,31 @@ impl Store {
             roots.documents.extend(name.simple.is_none().then_some(file));
         }
         roots.files.extend(files.iter().map(|file| self.catalog.attempt(file)));
-        let plan = self.load(&roots).and_then(|loaded| self.verify(loaded, &roots, names));
-        let outcome = plan.map(|plan| self.commit(plan, roots));
+        self.damaged.clear();
+        let plan = self.load(&roots, &Vec::from_iter(self.stale.clone())).and_then(|loaded| {
+            self.damaged.extend(loaded.iter().filter(|(_, read)| read.is_err()).map(|(id, _)| id));
+            self.verify(loaded, &roots, names, on_damage)
+        });
+        let outcome = plan.map(|plan| {
+            self.stale.clear();
+            self.commit(plan, roots)
+        });
+        self.tidy();
+        outcome
+    }
+
+    /// Allows the ids and labels that have been freed to be used again.
+    pub(crate) fn recycle(&mut self) {
+        self.slots.recycle();
+        self.usage.release_idle(&self.labels);
+    }
+
+    fn tidy(&mut self) {
         for location in self.catalog.tidy() {
             if let Location::Remote(url) = location {
                 self.fetcher.remote.forget(&url);
             }
         }
-        outcome
     }
 
     /// The id of a named set of a file that is held, or of a document set that is in use.
@@ -132,7 +167,7 @@ impl Store {
     }
 
     pub(crate) fn name(&self, set: SetId) -> Option<SetName> {
-        let home = self.slots.home(set)?;
+        let Some(home) = self.slots.home(set) else { return self.stub_name(set) };
         let file = self.catalog.file(home.file)?;
         let simple = match home.index {
             _ if set == file.document => None,
@@ -143,14 +178,15 @@ impl Store {
         Some(SetName { file, simple: simple.map(str::to_owned) })
     }
 
-    /// No element occurs twice. A set that the store does not hold has none.
+    /// No element occurs twice. A set that the store does not hold has none, unless it is a stub.
     pub(crate) fn elements(&self, set: SetId) -> impl Iterator<Item = (Label, SetId)> {
         let stored = self.slots.home(set).and_then(|home| {
             let (sets, index) = self.catalog.file(home.file)?.locate(home.index)?;
             Some(sets.elements(index))
         });
-        let of_atom = set.as_atom().map(|label| (label, SetId::EMPTY));
-        of_atom.into_iter().chain(stored.into_iter().flatten())
+        let of_stub = || (stored.is_none() && self.is_stub(set)).then(|| stub_edge(set).label);
+        let single = set.as_atom().or_else(of_stub).map(|label| (label, SetId::EMPTY));
+        single.into_iter().chain(stored.into_iter().flatten())
     }
 
     /// Everything, as a change from nothing.
@@ -162,6 +198,9 @@ impl Store {
             (0..sets.len()).for_each(|index| change.added.extend(sets.edges(index)));
         }
         change.added.extend(self.usage.atoms().map(atom_edge));
+        change.stubbed = self.stubs().collect();
+        change.named.extend(&change.stubbed);
+        change.added.extend(self.stubs().map(stub_edge));
         change
     }
 

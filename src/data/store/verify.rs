@@ -13,13 +13,29 @@ pub(super) struct Plan {
     /// In the order of their locations, so that ids do not depend on which thread was faster.
     pub(super) files: Vec<Verified>,
     pub(super) dropped: Vec<FileId>,
+    /// Held files that can no longer be read, though links still lead to them.
+    pub(super) abandoned: Vec<(FileId, DataError)>,
 }
 
 pub(super) struct Verified {
     pub(super) id: FileId,
     pub(super) staged: Staged,
     /// For each link, the number of its name in the file that it leads to.
+    /// Empty in a lazy store, whose links may lead nowhere.
     pub(super) link_names: Vec<Option<u32>>,
+}
+
+/// What an update does about a linked file that was read once and now cannot be.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum OnDamage {
+    Fail,
+    /// Puts stubs in the place of its sets.
+    Abandon,
+}
+
+pub(super) fn take_failures(loaded: &mut Loaded) -> Vec<(FileId, DataError)> {
+    let failures = loaded.extract_if(.., |_, staged| staged.is_err());
+    failures.filter_map(|(file, staged)| Some((file, staged.err()?))).collect()
 }
 
 type StagedFiles = HashMap<FileId, Staged>;
@@ -30,13 +46,15 @@ impl Store {
         mut loaded: Loaded,
         roots: &Roots,
         root_names: &[SetName],
+        on_damage: OnDamage,
     ) -> Result<Plan, DataError> {
-        let mut dropped = Vec::new();
+        let (mut dropped, mut abandoned) = (Vec::new(), Vec::new());
         if self.may_lose_files(&loaded, roots) {
-            let reached = self.reach(&loaded, roots)?;
+            let reached = self.reach(&loaded, roots, on_damage)?;
             let is_reached = |file: &FileId| reached[file.0 as usize];
             loaded.retain(|file, _| is_reached(file));
             dropped.extend(self.catalog.files().map(|(id, _)| id).filter(|id| !is_reached(id)));
+            abandoned = take_failures(&mut loaded);
         }
         let mut order: Vec<_> = loaded.keys().copied().collect();
         order.sort_by_key(|&file| self.catalog.location(file));
@@ -46,15 +64,18 @@ impl Store {
         for (name, &file) in root_names.iter().zip(&roots.files) {
             self.find_name(&staged, file, name.simple.as_deref())?;
         }
-        let link_names = order.iter().map(|&file| self.check_links(&staged, file));
-        let link_names = link_names.collect::<Result<Vec<_>, _>>()?;
-        self.check_lost_names(&staged, &dropped)?;
+        let mut link_names = vec![Vec::new(); order.len()];
+        if !self.is_lazy {
+            let checked = order.iter().map(|&file| self.check_links(&staged, file));
+            link_names = checked.collect::<Result<_, _>>()?;
+            self.check_lost_names(&staged, &dropped)?;
+        }
         self.check_room(&staged)?;
 
         let files = order.into_iter().zip(link_names).filter_map(|(id, link_names)| {
             Some(Verified { id, staged: staged.remove(&id)?, link_names })
         });
-        Ok(Plan { files: files.collect(), dropped })
+        Ok(Plan { files: files.collect(), dropped, abandoned })
     }
 
     /// If not, all that was held or has been read is still reached, and no walk is needed.
@@ -70,7 +91,12 @@ impl Store {
     }
 
     /// Walks the links between files. Of the failures that it meets, the nearest is the error.
-    fn reach(&self, loaded: &Loaded, roots: &Roots) -> Result<Vec<bool>, DataError> {
+    fn reach(
+        &self,
+        loaded: &Loaded,
+        roots: &Roots,
+        on_damage: OnDamage,
+    ) -> Result<Vec<bool>, DataError> {
         let mut reached = vec![false; self.catalog.capacity()];
         let mut queue: Vec<(FileId, Option<FileId>)> = Vec::new();
         let mut visit = |files: &[FileId], source, queue: &mut Vec<_>| {
@@ -86,6 +112,7 @@ impl Store {
             next += 1;
             let linked = match (loaded.get(&file), self.catalog.file(file)) {
                 (Some(Ok(staged)), _) => &staged.linked_files,
+                (Some(Err(_)), _) if on_damage == OnDamage::Abandon && source.is_some() => continue,
                 (Some(Err(error)), _) => {
                     return Err(self.blame(error.clone(), loaded, file, source));
                 }
@@ -183,10 +210,14 @@ impl Store {
     fn check_room(&self, staged: &StagedFiles) -> Result<(), DataError> {
         // Generous: a derived document set may add a set for each element and a label for each name.
         let wanted = staged.values().map(|Staged { document, .. }| {
-            document.elements.len() + document.named.len() + document.labels.len() + 1
+            document.elements.len()
+                + document.named.len()
+                + document.labels.len()
+                + document.links.len()
+                + 1
         });
         let used = self.slots.len().max(self.labels.slots());
-        if used + wanted.sum::<usize>() < Label::LIMIT as usize {
+        if used + wanted.sum::<usize>() < Label::TEXT_LIMIT as usize {
             Ok(())
         } else {
             Err(DataError::OutOfIds)
