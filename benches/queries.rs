@@ -6,7 +6,7 @@ use support::{Bibliography, Samples, Scratch, Table, Watching, finish, megabytes
 
 const ONE_STEP: &str = "set query collect { 'citing':p
     where 'publication':p in Bib, 'cites':c in p, 'year':y in c and 'year':y in First }";
-const ANY_STEPS: &str = "set query collect { 'cited':c where path <First> cites+ <c> }";
+const ANY_STEPS: &str = "set query collect { 'cited':c where path <./bib.xml#p2> cites+ <c> }";
 
 /// Nine distinct sets, with the atoms and the empty set: `reprint` equals `handbook`.
 const SHELF: &str = r#"

@@ -7,9 +7,10 @@
 use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
+use hashbrown::hash_table::Entry;
 
 use super::{Numbering, stabilise};
-use crate::model::{Graph, Vertex};
+use crate::model::{Graph, Vertex, spread};
 
 /// The classes of a graph's vertices, numbered from 0 without gaps.
 #[derive(Clone, Debug)]
@@ -115,7 +116,7 @@ fn classify_bottom_up(graph: &Graph) -> (Partition, Vec<Vertex>) {
         classes[vertex.index()] = class;
     }
     let cyclic = guesses.into_iter().map(|(vertex, _)| vertex).collect();
-    (Partition { classes, count: signatures.table.len() }, cyclic)
+    (Partition { classes, count: signatures.len() }, cyclic)
 }
 
 fn split_cyclic_part(graph: &Graph, partition: &mut Partition, cyclic: &[Vertex]) {
@@ -156,29 +157,57 @@ fn split_cyclic_part(graph: &Graph, partition: &mut Partition, cyclic: &[Vertex]
 struct Signatures {
     pairs: Vec<u64>,
     starts: Vec<u32>,
-    table: HashTable<u32>,
+    /// For each class, the first signature in which it is the newest. Most classes have only one,
+    /// and soon, so this spares a visit to a random place in `table`.
+    first_holders: Vec<u32>,
+    /// The other signatures, each with its hash, so that growing never visits `pairs`.
+    table: HashTable<(u32, u32)>,
     hasher: foldhash::fast::RandomState,
 }
 
 impl Signatures {
+    /// Room that is never touched costs nothing, whereas growing would copy.
     fn for_graph(graph: &Graph) -> Self {
-        let table = HashTable::with_capacity(graph.len());
-        Self { pairs: Vec::new(), starts: vec![0], table, hasher: Default::default() }
+        let mut starts = Vec::with_capacity(graph.len() + 1);
+        starts.push(0);
+        Self {
+            pairs: Vec::with_capacity(graph.edge_count()),
+            starts,
+            first_holders: Vec::with_capacity(graph.len()),
+            table: HashTable::new(),
+            hasher: Default::default(),
+        }
+    }
+
+    fn len(&self) -> usize {
+        self.first_holders.len()
     }
 
     fn intern(&mut self, signature: &[u64]) -> u32 {
-        let Self { pairs, starts, table, hasher } = self;
-        let known = |&class: &u32| {
-            &pairs[starts[class as usize] as usize..starts[class as usize + 1] as usize]
+        let Self { pairs, starts, first_holders, table, hasher } = self;
+        let is_it = |class: u32| {
+            let known =
+                &pairs[starts[class as usize] as usize..starts[class as usize + 1] as usize];
+            known.len() == signature.len() && known.iter().zip(signature).all(|(a, b)| a == b)
         };
-        let hash = hasher.hash_one(signature);
-        if let Some(&class) = table.find(hash, |class| known(class) == signature) {
-            return class;
+        let new = first_holders.len() as u32;
+        let members = signature.iter().map(|&pair| pair as u32);
+        let newest = members.filter(|class| *class != UNFOUNDED).max();
+        match newest.map(|class| &mut first_holders[class as usize]) {
+            Some(first) if *first == UNSEEN => *first = new,
+            Some(first) if is_it(*first) => return *first,
+            _ => {
+                let hash = hasher.hash_one(signature) as u32;
+                let same = |&(class, other): &(u32, u32)| other == hash && is_it(class);
+                match table.entry(spread(hash), same, |&(_, hash)| spread(hash)) {
+                    Entry::Occupied(known) => return known.get().0,
+                    Entry::Vacant(place) => _ = place.insert((new, hash)),
+                }
+            }
         }
-        let class = table.len() as u32;
-        table.insert_unique(hash, class, |class| hasher.hash_one(known(class)));
         pairs.extend_from_slice(signature);
         starts.push(pairs.len() as u32);
-        class
+        first_holders.push(UNSEEN);
+        new
     }
 }

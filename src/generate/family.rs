@@ -136,7 +136,8 @@ impl Dataset {
     pub(super) fn columns(&self) -> (&'static [&'static str], &'static [&'static str]) {
         match self.family {
             _ if self.is_bibliography() => (&bibliography::FIELDS, &[bibliography::CITES]),
-            Family::Tree | Family::Random | Family::Mirrored => (&[], self.alphabet),
+            Family::Tree => (&[], self.alphabet),
+            Family::Random | Family::Mirrored => (&[START], self.alphabet),
             Family::Ring => (&[START], &[NEXT]),
             _ => (&[], &[NEXT]),
         }
@@ -172,6 +173,8 @@ impl Dataset {
             let label = self.alphabet[random.u32(..self.alphabet.len() as u32) as usize];
             (label, Member::Set(member.unwrap_or_else(|| random.u64(..span))))
         };
+        // Without it, a graph in which every set has every label would be one class.
+        let mark = (set == 0).then_some((START, Member::Empty)).into_iter();
         let next = |member| (NEXT, Member::Set(member));
         let publications =
             |citations| bibliography::elements(set, span - 1, degree, citations, seed);
@@ -186,17 +189,15 @@ impl Dataset {
                     _ => vec![next(set + 1)],
                 }
             }
-            Family::Ring => {
-                let mark = (set == 0).then_some((START, Member::Empty));
-                mark.into_iter().chain([next((set + 1) % span)]).collect()
-            }
+            Family::Ring => mark.chain([next((set + 1) % span)]).collect(),
             Family::Tree => {
                 let children = set * degree + 1..span.min((set + 1) * degree + 1);
                 children.map(|child| labelled(Some(child))).collect()
             }
-            Family::Random => (0..degree).map(|_| labelled(None)).collect(),
+            Family::Random => mark.chain((0..degree).map(|_| labelled(None))).collect(),
             Family::Mirrored => {
-                (0..degree).map(|edge| labelled((edge == 0).then_some((set + 1) % span))).collect()
+                let member = |edge| (edge == 0).then_some((set + 1) % span);
+                mark.chain((0..degree).map(member).map(labelled)).collect()
             }
         }
     }

@@ -106,7 +106,7 @@ impl Texts {
 }
 
 /// hashbrown takes the bucket from a hash's low bits and its tag from the high ones.
-fn spread(hash: u32) -> u64 {
+pub(crate) fn spread(hash: u32) -> u64 {
     u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15)
 }
 

@@ -3,7 +3,7 @@
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
-use crate::model::{Label, SetId};
+use crate::model::{Label, SetId, SetMap};
 
 /// A dense index of a set. It is used again once the set has left the graph.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -45,7 +45,7 @@ pub(super) struct Links {
     entries: Vec<Entry>,
     /// Apart from the entries, since it is read for each holder of a set that moves.
     large: Vec<bool>,
-    nodes: HashMap<SetId, Node>,
+    nodes: SetMap<Node>,
     free: Vec<Node>,
     /// Where the elements of large sets stand. Small sets are searched.
     positions: HashMap<(Node, Label, Node), u32>,
@@ -59,7 +59,7 @@ impl Links {
     /// The node of `set`, and whether it is new.
     pub(super) fn node(&mut self, set: SetId) -> (Node, bool) {
         let mut is_new = false;
-        let node = *self.nodes.entry(set).or_insert_with(|| {
+        let node = self.nodes.get_or_insert_with(set, || {
             is_new = true;
             let node = self.free.pop().unwrap_or_else(|| {
                 self.entries.push(Entry {
@@ -91,7 +91,7 @@ impl Links {
         let set = entry.set.take_if(|_| is_unused)?;
         (entry.elements, entry.holders) = Default::default();
         self.large[node.index()] = false;
-        self.nodes.remove(&set);
+        self.nodes.remove(set);
         self.free.push(node);
         Some(set)
     }

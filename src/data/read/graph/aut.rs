@@ -24,7 +24,13 @@ pub(in crate::data::read) fn read(text: &str, limits: &Limits) -> Result<Listing
         .ok_or_else(|| Fault::new(at, "expected `des (initial state, transitions, states)`"))?;
 
     let start = lines.offset.min(text.len());
-    let mut pieces = read_pieces(text, start, |lines| piece(lines, states))?.into_iter();
+    let room = |lines: &Lines<'_>| {
+        let bytes =
+            if lines.offset == start { text.len() } else { lines.text.len() - lines.offset };
+        transitions.min(bytes / "(0,,0)\n".len())
+    };
+    let mut pieces =
+        read_pieces(text, start, |lines| piece(room(&lines), lines, states))?.into_iter();
     let Piece { mut edges, mut labels } = pieces.next().unwrap_or_default();
     for piece in pieces {
         let translation = labels.import(&piece.labels);
@@ -68,8 +74,9 @@ fn header(line: &str) -> Option<Header> {
     })
 }
 
-fn piece(lines: Lines<'_>, states: u32) -> Result<Piece, Fault> {
-    let mut piece = Piece::default();
+fn piece(room: usize, lines: Lines<'_>, states: u32) -> Result<Piece, Fault> {
+    // The first piece takes in the others. Room that is never touched costs nothing.
+    let mut piece = Piece { edges: Vec::with_capacity(room), ..Piece::default() };
     for (offset, line) in lines {
         let (from, label, to) = transition(line)
             .ok_or_else(|| Fault::new(offset, "expected a transition, `(from, \"label\", to)`"))?;
