@@ -113,7 +113,7 @@ fn maintained(scratch: &Scratch) {
     let ours = upkeep(scratch, FAMILY);
     let mut bibliography = Bibliography::generate(scratch, 100_000, 500);
     let (mut watching, load) = Watching::start(scratch, Bibliography::FLAGS, EQUALITY);
-    let epochs = bibliography.edit_citations(&mut watching, 400);
+    let epochs = bibliography.edit(&mut watching, Bibliography::CITATION_OF_FIRST, 400);
     let saved = epochs.iter().map(|epoch| epoch.ms).collect::<Samples>().median();
     drop(watching);
 

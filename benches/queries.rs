@@ -33,9 +33,12 @@ fn edits(scratch: &Scratch) {
         "most edges printed",
         "load / edit",
     ]);
-    for (name, query) in [("one citation", ONE_STEP), ("`cites+`", ANY_STEPS)] {
+    for (name, query, element) in [
+        ("one citation", ONE_STEP, Bibliography::CITATION_OF_FIRST),
+        ("`cites+`", ANY_STEPS, "<cites>unpublished</cites>"),
+    ] {
         let (mut watching, load) = Watching::start(scratch, Bibliography::FLAGS, query);
-        let epochs = bibliography.edit_citations(&mut watching, 400);
+        let epochs = bibliography.edit(&mut watching, element, 400);
         let times: Samples = epochs.iter().map(|epoch| epoch.ms).collect();
         table.row([
             name,
@@ -60,8 +63,8 @@ fn memory(scratch: &Scratch) {
         if edits % 2_500 == 0 {
             table.row([&edits.to_string(), &megabytes(watching.memory())]);
         }
-        bibliography.edit_citations(&mut watching, 2);
-        bibliography.edit_and_undo(&mut watching, &format!("<note><by>reader{edits}</by></note>"));
+        bibliography.edit(&mut watching, Bibliography::CITATION_OF_FIRST, 2);
+        bibliography.edit(&mut watching, &format!("<note><by>reader{edits}</by></note>"), 2);
     }
 }
 

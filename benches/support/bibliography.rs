@@ -24,7 +24,7 @@ impl<'a> Bibliography<'a> {
 
     /// Gives `element` to a random publication and takes it away again. The first file, which
     /// lists every publication, is left alone.
-    pub fn edit_and_undo(&mut self, watching: &mut Watching, element: &str) -> [Epoch; 2] {
+    fn edit_and_undo(&mut self, watching: &mut Watching, element: &str) -> [Epoch; 2] {
         let file = format!("bib-{}.xml", self.random.usize(2..=self.files));
         let original = self.scratch.read(&file);
         let ends: Vec<_> = original.match_indices("</set:eqn>").collect();
@@ -36,8 +36,8 @@ impl<'a> Bibliography<'a> {
         })
     }
 
-    /// The epochs of `count` edits, each of which adds or removes a citation of `First`.
-    pub fn edit_citations(&mut self, watching: &mut Watching, count: usize) -> Vec<Epoch> {
-        (0..count / 2).flat_map(|_| self.edit_and_undo(watching, Self::CITATION_OF_FIRST)).collect()
+    /// The epochs of `count` edits, each of which adds or removes `element`.
+    pub fn edit(&mut self, watching: &mut Watching, element: &str, count: usize) -> Vec<Epoch> {
+        (0..count / 2).flat_map(|_| self.edit_and_undo(watching, element)).collect()
     }
 }

@@ -24,7 +24,12 @@ pub(super) struct Bench {
     #[arg(value_name = "FAMILY|DATA", required = true)]
     data: Vec<String>,
     /// The sizes of the batches of edits
-    #[arg(long, value_name = "N,…", value_delimiter = ',', default_value = "1,10,100,1000,10000")]
+    #[arg(
+        long,
+        value_name = "N,…",
+        value_delimiter = ',',
+        default_value = "1,10,100,1000,10000,100000"
+    )]
     batches: Vec<NonZeroUsize>,
     /// Most steps to time for each size; a batch and its undoing are two
     #[arg(long, value_name = "N", default_value = "1000")]
