@@ -45,6 +45,11 @@ impl Brake {
         self.0.is_pulled.load(Relaxed)
     }
 
+    /// Whether it has a limit or another holder.
+    pub(super) fn may_be_pulled(&self) -> bool {
+        self.0.max_rows < u64::MAX || Arc::strong_count(&self.0) > 1
+    }
+
     pub(super) fn start_epoch(&self) -> Result<(), Halted> {
         self.check().map(|()| self.0.rows.store(0, Relaxed))
     }

@@ -37,6 +37,8 @@ pub(super) struct Job {
     pub(super) settings: Settings,
     #[serde(skip)]
     pub(super) brake: Brake,
+    #[serde(skip)]
+    pub(super) is_stoppable: bool,
     /// Filled before the only epoch, if a node looks sets up in it.
     #[serde(skip)]
     pub(super) table: Arc<OnceLock<EdgeTable>>,
@@ -53,7 +55,17 @@ impl Job {
         let random = RandomState::new();
         let key = (random.hash_one(0), random.hash_one(1));
         let strategies = strategies(&plan, settings.is_live(), is_local);
-        Self { plan, strategies, constants, key, settings, brake, table: Arc::default() }
+        let is_stoppable = brake.may_be_pulled();
+        Self {
+            plan,
+            strategies,
+            constants,
+            key,
+            settings,
+            brake,
+            is_stoppable,
+            table: Arc::default(),
+        }
     }
 
     /// Which worker of the leading process a row with this hash goes to.

@@ -40,12 +40,20 @@ impl Combiner {
         Self { arities, cells: vec![Value::NONE; arities.iter().sum()], shaper, meter }
     }
 
+    #[inline]
+    pub(super) fn is_stopped(&self) -> bool {
+        self.meter.is_stopped()
+    }
+
     /// `theirs` is the rest of the row on `side`, and `ours` of the other.
     #[inline]
-    fn combine<R: Row>(&mut self, key: &R, ours: &R, theirs: &R, side: Side) -> Option<R> {
-        if self.meter.is_stopped() {
-            return None;
-        }
+    pub(super) fn combine<R: Row>(
+        &mut self,
+        key: &R,
+        ours: &R,
+        theirs: &R,
+        side: Side,
+    ) -> Option<R> {
         let pieces = if side == Side::Right { [key, ours, theirs] } else { [key, theirs, ours] };
         let mut cells = self.cells.iter_mut();
         for (piece, arity) in pieces.into_iter().zip(self.arities) {
@@ -75,6 +83,9 @@ impl Combiner {
             fixed,
             may_swap,
             move |Match { key, rest, others, is_swapped }, rows| {
+                if self.is_stopped() {
+                    return;
+                }
                 rows.extend(others.iter().filter_map(|other| match is_swapped {
                     true => self.combine(key, other, rest, side),
                     false => self.combine(key, rest, other, side),
@@ -99,6 +110,9 @@ impl Combiner {
         let rest: Vec<_> =
             edges.rest.iter().map(|column| column + usize::from(label.is_some())).collect();
         once::expand(rows, move |row, rows| {
+            if self.is_stopped() {
+                return;
+            }
             let (key, ours) = (row.pick(&index.key), row.pick(&index.rest));
             let cell = |at: Option<usize>| at.map(|at| key.cells()[at]);
             let Some(set) = cell(set_at).and_then(Value::as_set) else { return };

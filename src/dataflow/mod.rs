@@ -22,6 +22,7 @@ mod reachable;
 mod render;
 mod row;
 mod sink;
+mod stoppable;
 mod strategy;
 mod table;
 mod threads;

@@ -16,7 +16,7 @@ use super::joins::{Arrangement, Combiner, Lookup, antijoin_once, keyed};
 use super::profile::Profiler;
 use super::row::Row;
 use super::strategy::{Side, Strategy};
-use super::{Collection, Diff, aggregates, classes, once};
+use super::{Collection, Diff, aggregates, classes, once, stoppable};
 use crate::plan::{Node, NodeId, Operator, Shape};
 use crate::rules::Constant;
 
@@ -195,7 +195,19 @@ impl<'scope, T: Clock, R: Row> Renderer<'scope, '_, T, R> {
                     Lookup { table: table.clone(), label, index: edges, side },
                 )
             }
-            _ => combiner.differential(self.arrangement(left), self.arrangement(right)),
+            _ => self.differential_join([left, right], combiner),
+        }
+    }
+
+    fn differential_join(
+        &self,
+        inputs: [NodeId; 2],
+        combiner: Combiner,
+    ) -> Collection<'scope, T, R> {
+        let [left, right] = inputs.map(|index| self.arrangement(index));
+        match self.job.is_stoppable {
+            true => stoppable::join(left, right, combiner),
+            false => combiner.differential(left, right),
         }
     }
 
@@ -209,7 +221,7 @@ impl<'scope, T: Clock, R: Row> Renderer<'scope, '_, T, R> {
         if !is_differential {
             return antijoin_once(self.keyed(left), self.keyed(right), combiner);
         }
-        let matched = combiner.differential(self.arrangement(left), self.arrangement(right));
+        let matched = self.differential_join([left, right], combiner);
         let index = self.job.plan.index(left);
         let columns = [index.key.as_slice(), &index.rest].concat();
         self.rows(index.input).map(move |row| row.pick(&columns)).concat(matched.negate())
