@@ -75,7 +75,7 @@ pub(super) async fn query(
             }
         };
         if let Some(line) = last_words {
-            _ = events.blocking_send(Event::Lines(format!("{line}\n").into()));
+            _ = events.blocking_send(Event::line(line));
         }
     })?;
     let lines = futures_util::stream::poll_fn(move |context| {

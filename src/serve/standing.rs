@@ -10,11 +10,12 @@ use std::sync::mpsc::Receiver;
 use std::time::{Duration, Instant};
 
 use serde::Deserialize;
-use serde_json::json;
+use serde_json::{Value, json};
 use tokio::sync::mpsc::Sender;
 
 use super::shared::{Lease, Notice, Shared};
 use crate::check::Command;
+use crate::check::tree::Query;
 use crate::data::Change;
 use crate::engine::{Brake, Engine, Halted, Program, Purpose, Reach, Update};
 use crate::model::{Edge, SetId};
@@ -39,6 +40,12 @@ pub(super) enum Event {
     Busy,
     Idle,
     Lines(Vec<u8>),
+}
+
+impl Event {
+    pub(super) fn line(line: Value) -> Self {
+        Self::Lines(format!("{line}\n").into())
+    }
 }
 
 /// What ends a request early.
@@ -80,8 +87,12 @@ struct Run {
 enum Sight {
     /// The store has moved on, or is about to.
     Behind(Option<Notice>),
-    /// Every name has its set, and this is all the data.
-    Start(Vec<SetId>, Notice),
+    /// Every name has its set.
+    Start {
+        roots: Vec<SetId>,
+        all: Notice,
+        warnings: Vec<String>,
+    },
     StillLoading,
     Lines(Vec<u8>),
 }
@@ -100,7 +111,7 @@ pub(super) fn answer(
     _ = script.extend(commands);
     for step in script.steps {
         if let Step::Listing(listing) = step {
-            standing.send(Event::Lines(format!("{}\n", json!({ "listing": listing })).into()))?;
+            standing.send(Event::line(json!({ "listing": listing })))?;
         }
     }
     if !manner.expand {
@@ -110,16 +121,19 @@ pub(super) fn answer(
     standing.send(Event::Busy)?;
     let program = shared.settings.compile_for(&script.queries, reach)?;
     standing.send(Event::Idle)?;
-    standing.follow(&program)
+    standing.follow(&script.queries, &program)
 }
 
 impl Standing<'_> {
-    fn follow(&mut self, program: &Program) -> Result<(), Error> {
+    fn follow(&mut self, queries: &[Query], program: &Program) -> Result<(), Error> {
         let (mut started, mut lease) = (Instant::now(), None);
         loop {
-            let next = match self.look(program, started)? {
+            let next = match self.look(queries, program, started)? {
                 Sight::Behind(notice) => notice,
-                Sight::Start(roots, all) => {
+                Sight::Start { roots, all, warnings } => {
+                    for warning in warnings {
+                        self.send(Event::line(json!({ "warning": warning })))?;
+                    }
                     self.run = Some(self.start(program, roots));
                     Some(all)
                 }
@@ -161,7 +175,12 @@ impl Standing<'_> {
         self.send(Event::Idle).map(|()| lease)
     }
 
-    fn look(&mut self, program: &Program, started: Instant) -> Result<Sight, Error> {
+    fn look(
+        &mut self,
+        queries: &[Query],
+        program: &Program,
+        started: Instant,
+    ) -> Result<Sight, Error> {
         let shared = self.shared;
         if self.brake.is_pulled() {
             return Err(Halted::Cancelled.into());
@@ -187,8 +206,11 @@ impl Standing<'_> {
                 run.show(&mut lines, epoch, &database, self.manner)?;
             }
             (None, Some(roots)) => {
-                let change = Some(Arc::new(database.store.snapshot()));
-                return Ok(Sight::Start(roots, Notice { change, lease: shared.lease.clone() }));
+                let data = database.store.snapshot();
+                let queries = queries.iter().filter(|_| knowledge.has_loaded && error.is_none());
+                let warnings = database.absent_label_warnings(queries, &data.added);
+                let all = Notice { change: Some(Arc::new(data)), lease: shared.lease.clone() };
+                return Ok(Sight::Start { roots, all, warnings });
             }
             (None, None) => {
                 let missing = program.names().iter().filter(|name| resolve(name).is_none());

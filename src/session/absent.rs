@@ -18,15 +18,23 @@ impl Database {
         queries: impl IntoIterator<Item = &'a Query>,
         edges: &[Edge],
     ) {
+        self.warnings.extend(self.absent_label_warnings(queries, edges));
+    }
+
+    pub(crate) fn absent_label_warnings<'a>(
+        &self,
+        queries: impl IntoIterator<Item = &'a Query>,
+        edges: &[Edge],
+    ) -> Vec<String> {
         if !self.holds_all_data() {
-            return;
+            return Vec::new();
         }
         let sought = queries.into_iter().flat_map(|query| query.vocabulary.expected_of_data());
         let mut sought: Vec<_> =
             sought.map(|(text, place)| (place, text, self.labels.intern(text))).collect();
         let absent = absent_from(edges, sought.iter().map(|&(.., label)| label).collect());
         if absent.is_empty() {
-            return;
+            return Vec::new();
         }
         sought.retain(|(.., label)| absent.contains(label));
         sought.sort_by_key(|(place, ..)| (&place.source, place.line, place.column));
@@ -39,7 +47,7 @@ impl Database {
         let mut warnings: Vec<_> = sought.into_iter().map(warning).collect();
         // Several queries may call one definition.
         warnings.dedup();
-        self.warnings.append(&mut warnings);
+        warnings
     }
 
     /// Only then is a label that has not been seen known to be absent.

@@ -79,6 +79,32 @@ fn a_query_that_falls_behind_still_ends_up_right() {
 }
 
 #[test]
+fn loops_and_negation_agree_with_a_fresh_run_under_edits() {
+    const QUERY: &str = "set query {
+        'cycles':collect { 'on':v where _:v in G and exists path <v> e+ <w> . w = v },
+        'founded':recursion r { n:v in G where forall 'e':w in v . exists _:u in r . u = w } }";
+    let mut random = fastrand::Rng::with_seed(2);
+    let mut equation = |set| {
+        let elements: Vec<_> =
+            (0..random.u8(..3)).map(|_| format!("e:s{}", random.u8(..8))).collect();
+        format!("s{set} = {{ {} }}\n", elements.join(", "))
+    };
+    let mut equations: Vec<_> = (0..8).map(&mut equation).collect();
+    let sandbox = Sandbox::with(&[("g.wdb", &equations.concat())]);
+    let server = Serving::loaded(&sandbox, &["--set", "G=g.wdb", "--workers", "2"]);
+    let request = json!({ "text": QUERY, "live": true, "expand": true, "equations": true });
+    let (mut stream, mut shown) = (server.query(request), Value::Null);
+    for set in (0..8).cycle().take(24) {
+        let fresh = sandbox.query(QUERY, &["--set", "G=g.wdb", "--expand"]);
+        while shown != fresh {
+            shown = stream.field("equations");
+        }
+        equations[set] = equation(set);
+        sandbox.save("g.wdb", &equations.concat());
+    }
+}
+
+#[test]
 fn mistakes_come_with_their_places() {
     let sandbox = Sandbox::with(&[SHOP]);
     let server = Serving::start(&sandbox, &["shop.wdb"]);
@@ -88,6 +114,10 @@ fn mistakes_come_with_their_places() {
     assert_eq!(mistakes[0]["end"], json!({ "line": 2, "column": 14 }));
     assert_eq!(server.query(request).field("mistakes"), mistakes);
     assert_eq!(server.post("/check", json!({ "text": "set query {}" }))["mistakes"], json!([]));
+    server.get("/status?wait=60000");
+    let warning =
+        server.live("boolean query exists 'iten':x in ./shop.wdb#stock . true").field("warning");
+    assert!(warning.to_string().contains("did you mean 'item'?"));
     let deep = format!("set query {}{}", "{'a':".repeat(9999), "}".repeat(9999));
     server.live(&deep).expect_error("levels deep");
 }
@@ -97,10 +127,14 @@ const CUBE: &str =
 
 #[test]
 fn a_query_over_a_limit_is_stopped_and_freed() {
-    let sandbox = wide(1000);
+    // Making no rows, it is stopped by time alone, and its matches all have one key.
+    let barren =
+        "boolean query exists _:x in A, _:y in A, l:_x in x, m:_y in y . (l < m and m < l)";
+    let sandbox = wide(50_000);
     for (flag, value, text) in [
         ("--max-rows", "10000", CUBE),
         ("--query-timeout", "0.2", CUBE),
+        ("--query-timeout", "3", barren),
         ("--max-result-edges", "100", "set query A"),
     ] {
         let server = Serving::start(&sandbox, &["--set", "A=wide.wdb#all", flag, value]);

@@ -66,7 +66,7 @@ export class Browser {
       this.#open.set(`${path}/${identity(elements[0])}`, 0);
     }
     const before = this.#seen.get(`${offset} ${path}`);
-    seen.set(`${offset} ${path}`, new Set(elements.map(identity)));
+    if (path || size) seen.set(`${offset} ${path}`, new Set(elements.map(identity)));
     const items = elements.map((element) => {
       const key = identity(element);
       return this.#item(`${path}/${key}`, element, before?.has(key) === false, seen);

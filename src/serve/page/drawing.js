@@ -51,13 +51,18 @@ export class Drawing {
       data: { ...data, offset: (data.label.length * CHARACTER_WIDTH) / 2 + 16 },
       classes: classes({
         ...data,
-        kind: this.#usesSprings ? "" : data.isBranch ? "branch" : "cross",
+        kind: this.#usesSprings ? "spring" : data.isBranch ? "branch" : "cross",
       }),
     });
     this.#graph.elements().remove();
     this.#graph.add([...nodes.map(node), ...edges.map(edge)]);
     if (this.#usesSprings) {
-      const lengths = { idealEdgeLength: () => 80, nodeRepulsion: () => 40000, nodeOverlap: 30 };
+      const lengths = {
+        idealEdgeLength: () => 110,
+        edgeElasticity: () => 200,
+        nodeRepulsion: () => 900_000,
+        gravity: 0.2,
+      };
       this.#graph.layout({ name: "cose", animate: false, fit: false, ...lengths }).run();
     }
     const marked = edges.filter(({ change }) => change).length;
@@ -136,6 +141,7 @@ export class Drawing {
         "control-point-distances": -44,
         "line-opacity": 0.75,
       },
+      ".spring": { "text-rotation": "autorotate" },
       "edge:loop": { "curve-style": "bezier" },
       "edge.near": { ...wire("accent"), width: 1.8, "z-index": 2 },
       "edge.added": { ...wire("added"), color: colour("added"), width: 1.8, "z-index": 1 },

@@ -99,7 +99,7 @@ export class Picture {
     return { nodes: [...nodes.values()], edges };
   }
 
-  /** The first elements of an open set, and those that came or went wherever they stand. */
+  /** Some elements of an open set, and those that came or went wherever they stand. */
   #visible({ set, shown, change }) {
     const fetched = this.#fetched.get(set.key);
     const all = fetched?.elements ?? this.#spelled(set.key);
@@ -111,7 +111,10 @@ export class Picture {
     const lacking = (elements, others) =>
       [...elements.values()].filter(({ id }) => !others.has(id)).slice(0, ELEMENTS_AT_ONCE);
     const added = new Set(former ? lacking(now, former) : []);
-    const present = [...now.values()].filter((element, at) => at < shown || added.has(element));
+    const chosen = sample(now.values(), shown);
+    const present = [...now.values()].filter(
+      (element) => chosen.has(element) || added.has(element),
+    );
     const isNew = (element) => (former ? added.has(element) : change === "added");
     const elements = [
       ...present.map((element) => ({ ...element, change: isNew(element) ? "added" : undefined })),
@@ -150,6 +153,16 @@ export class Picture {
 }
 
 const isName = (key) => key.includes("/");
+
+/** The first of each label, then the second of each, so that no label crowds out the others. */
+function sample(elements, count) {
+  const groups = [...Map.groupBy(elements, ({ label }) => label).values()];
+  const ranked = groups.flatMap((group) =>
+    group.slice(0, count).map((element, rank) => ({ element, rank })),
+  );
+  ranked.sort((left, right) => left.rank - right.rank);
+  return new Set(ranked.slice(0, count).map(({ element }) => element));
+}
 
 function clip(text) {
   const characters = [...text.slice(0, 2 * LONGEST_CAPTION + 2).replace(/\s/g, " ")];

@@ -37,6 +37,7 @@ export class Results {
     const { signal } = (this.#connection = new AbortController());
     [this.#request, this.#results, this.#listing, this.#selected] = [request, [], "", 0];
     say(byId("failure"), null);
+    say(byId("warnings"), null);
     byId("stop").hidden = false;
     this.#show();
     let isFirst = true;
@@ -77,6 +78,9 @@ export class Results {
   #take(line) {
     if (line.reset) this.#results = [];
     if (line.listing) this.#listing += line.listing;
+    if (line.warning && !byId("warnings").textContent.includes(line.warning)) {
+      say(byId("warnings"), `${byId("warnings").textContent}${line.warning}\n`);
+    }
     if (!line.query) return;
     const result = (this.#results[line.query - 1] ??= {});
     if ("value" in line) result.value = line.value;
