@@ -13,6 +13,7 @@ export class Browser {
   #open = new Map([["", 0]]);
   /** The rows that each page had when it was last drawn. */
   #seen = new Map();
+  #hues = new Map();
   #pinned;
   #drawings = 0;
   #isNew = true;
@@ -107,8 +108,10 @@ export class Browser {
     if (opens && element.equals > 0) {
       const title = `Equal to ${counted(element.equals, "other set")}`;
       const badge = make("span", { className: "equals", title }, `= ${element.equals}`);
-      // The golden angle keeps neighbouring classes far apart in colour.
-      badge.style.setProperty("--hue", (element.class * 137.508) % 360);
+      // The golden angle keeps classes that show together far apart in colour.
+      if (!this.#hues.has(element.class))
+        this.#hues.set(element.class, this.#hues.size * 137.5 + 35);
+      badge.style.setProperty("--hue", this.#hues.get(element.class));
       row.dataset.class = element.class;
       row.append(badge);
     }

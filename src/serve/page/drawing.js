@@ -5,6 +5,7 @@ import { CHARACTER_WIDTH, widthOf } from "./picture.js";
 import cytoscape from "./vendor/cytoscape.js";
 
 const MARGIN = 36;
+const SPRING_LENGTH = 110;
 const LARGEST_FIT = 1.25;
 
 export class Drawing {
@@ -56,15 +57,7 @@ export class Drawing {
     });
     this.#graph.elements().remove();
     this.#graph.add([...nodes.map(node), ...edges.map(edge)]);
-    if (this.#usesSprings) {
-      const lengths = {
-        idealEdgeLength: () => 110,
-        edgeElasticity: () => 200,
-        nodeRepulsion: () => 900_000,
-        gravity: 0.2,
-      };
-      this.#graph.layout({ name: "cose", animate: false, fit: false, ...lengths }).run();
-    }
+    if (this.#usesSprings && edges.length) this.#relax();
     const marked = edges.filter(({ change }) => change).length;
     const sizes = [
       counted(nodes.length, "node"),
@@ -73,6 +66,26 @@ export class Drawing {
     ];
     this.#container.ariaLabel = `The result as a graph: ${sizes.join(", ")}`;
     if (isOther || !this.#isSteered) this.fit();
+  }
+
+  /** Strong repulsion untangles the graph, which is then scaled to edges that a label fits on. */
+  #relax() {
+    const forces = {
+      idealEdgeLength: () => 110,
+      edgeElasticity: () => 200,
+      nodeRepulsion: () => 900_000,
+      gravity: 0.2,
+    };
+    this.#graph.layout({ name: "cose", animate: false, fit: false, ...forces }).run();
+    const lengths = this.#graph.edges().map((edge) => {
+      const [from, to] = [edge.source().position(), edge.target().position()];
+      return Math.hypot(from.x - to.x, from.y - to.y);
+    });
+    const median = lengths.sort((left, right) => left - right)[lengths.length >> 1];
+    const scale = median ? SPRING_LENGTH / median : 1;
+    this.#graph
+      .nodes()
+      .positions((node) => ({ x: node.position("x") * scale, y: node.position("y") * scale }));
   }
 
   fit() {
