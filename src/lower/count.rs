@@ -37,7 +37,7 @@ impl Lowering {
             return fields.iter().flat_map(|field| self.tell_apart(&field.member, row)).collect();
         }
         let mut subjects = Subjects::default();
-        let mut known = self.subject(set, &mut subjects);
+        let mut known = self.subject(&set.original(), &mut subjects);
         let (keys, key) = (self.keys(subjects), self.fresh());
         row.push(key.into());
         known.body.push(Literal::Atom(keys, vec![known.id, key.into()]));

@@ -13,6 +13,7 @@ impl Lowering {
         if !self.options.fuse {
             return self.same_key(left, right);
         }
+        let (left, right) = (&left.original(), &right.original());
         if left == right {
             return Body::new();
         }

@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
-use super::sites::Origins;
-use crate::rules::{Body, Operand, Var, Vars, is_false, vars_of};
+use super::sites::{Origin, Origins};
+use crate::rules::{Body, Literal, Operand, RelationId, Var, Vars, is_false, vars_of};
 
 /// Shared and immutable; two are equal when they are the same allocation.
 #[derive(Clone)]
@@ -79,6 +79,22 @@ impl Set {
 
     pub(super) fn shape(&self) -> &Shape {
         &self.0.1
+    }
+
+    /// The stored set whose elements it merely lists, as `First(Pair(a, b))` does, or itself.
+    pub(super) fn original(&self) -> Self {
+        if let Shape::Listed(branches) = self.shape()
+            && let [Branch { body, label, member }] = branches.as_slice()
+            && let [Literal::Atom(RelationId::EDGE, edge)] = body.as_slice()
+            && let Shape::Known(Known { id, .. }) = member.shape()
+            && edge[1..] == [label.clone(), id.clone()]
+            && edge[1..]
+                .iter()
+                .all(|cell| cell.var().is_some_and(|var| !self.free().contains(&var)))
+        {
+            return Self::id(edge[0].clone(), [Origin::Stored].into());
+        }
+        self.clone()
     }
 
     /// Its elements, if it is a plain `{l:t, …}`.

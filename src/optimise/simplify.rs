@@ -59,7 +59,7 @@ impl Simplifier<'_> {
         // The values of enclosing functions may come to be used inside.
         let shared = &(shared | &vars_of(&self.functions));
         match literal {
-            Literal::Not(body) => negation(self.body(body, shared, &mut [])),
+            Literal::Not(body) => none_of(self.body(body, shared, &mut []), shared),
             Literal::Or(ref bodies) => {
                 // A disjunction that yields a set cannot wait for a function of that set.
                 let yielded = self.yielded_by(&literal);
@@ -106,6 +106,18 @@ impl Simplifier<'_> {
         }
         self.functions.push(literal.clone());
         vec![literal]
+    }
+}
+
+/// The negation of `body`. That of an implication becomes a conjunction, which can be joined on.
+fn none_of(body: Body, shared: &Vars) -> Body {
+    let [Literal::Or(bodies)] = body.as_slice() else { return negation(body) };
+    let mut locals = Vars::new();
+    let mut each = bodies.iter().flat_map(|body| &vars_of(body) - shared);
+    if each.all(|var| locals.insert(var)) {
+        bodies.iter().cloned().flat_map(negation).collect()
+    } else {
+        negation(body)
     }
 }
 

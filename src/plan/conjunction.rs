@@ -4,8 +4,6 @@
 //! that cannot blow up. It walks down from each known set on its own, filtering as it goes; only
 //! then does it join the parts, on as many variables as it can. A cross product comes last.
 
-use std::cmp::Reverse;
-
 use super::goal::Goal;
 use super::part::Part;
 use super::relations::Planner;
@@ -16,9 +14,11 @@ const MAX_SPLITS: usize = 16;
 
 #[derive(Clone)]
 pub(super) struct Conjunction<'a> {
-    parts: Vec<Part>,
-    goals: Vec<Goal<'a>>,
-    wanted: Vars,
+    /// The whole body of the rule that this is a piece of.
+    pub(super) rule: &'a [Literal],
+    pub(super) parts: Vec<Part>,
+    pub(super) goals: Vec<Goal<'a>>,
+    pub(super) wanted: Vars,
     splits: usize,
 }
 
@@ -36,7 +36,7 @@ enum Move {
 impl<'a> Conjunction<'a> {
     pub(super) fn of_rule(planner: &Planner<'a>, body: &'a [Literal], wanted: Vars) -> Self {
         let goals = Goal::of_body(planner.program, body, &wanted);
-        Self { parts: Vec::new(), goals, wanted, splits: MAX_SPLITS }
+        Self { rule: body, parts: Vec::new(), goals, wanted, splits: MAX_SPLITS }
     }
 
     /// Solves `body`, a piece of `goal`, starting from the rows of `seed`.
@@ -50,7 +50,7 @@ impl<'a> Conjunction<'a> {
     ) -> Part {
         let goals = Goal::of_body(planner.program, body, &goal.vars);
         let parts = seed.into_iter().cloned().collect();
-        Self { parts, goals, wanted: wanted.clone(), splits: self.splits }.solve(planner)
+        Self { parts, goals, wanted: wanted.clone(), ..*self }.solve(planner)
     }
 
     /// A part with exactly the wanted variables.
@@ -250,36 +250,6 @@ impl<'a> Conjunction<'a> {
         true
     }
 
-    /// The variables of a part from which `goal` had better be read in a part of its own.
-    ///
-    /// That is so when what it yields is later compared with the rest of the part, or only has to
-    /// exist: either way, pairing it with each of the part's rows would be wasted.
-    fn fork(&self, goal: &Goal, index: usize) -> Option<Vars> {
-        let part = &self.parts[index];
-        let elsewhere: Vars = others(&self.parts, Some(index)).flat_map(Part::var_set).collect();
-        let mut reached = &goal.vars - &part.var_set();
-        let is_filter = reached.is_empty();
-        let kept =
-            &part.var_set() & &if is_filter { goal.vars.clone() } else { &goal.vars | &elsewhere };
-        let rest: Vars = part
-            .vars
-            .iter()
-            .copied()
-            .filter(|var| !kept.contains(var) && !part.is_determined_by(*var, &kept))
-            .collect();
-        let is_plain_lookup =
-            matches!(goal.literal, Literal::Atom(..)) && goal.literal.vars().is_subset(&kept);
-        if rest.is_empty() || is_plain_lookup {
-            return None;
-        }
-        let mut links: Vec<Vars> = self.goals.iter().map(|goal| &goal.vars - &kept).collect();
-        links.extend(others(&self.parts, Some(index)).map(|other| &other.var_set() - &kept));
-        while let Some(link) = links.iter().position(|link| !link.is_disjoint(&reached)) {
-            reached.extend(links.swap_remove(link));
-        }
-        (!reached.is_disjoint(&rest) || reached.is_disjoint(&self.wanted)).then_some(kept)
-    }
-
     /// A disjunction that relates several parts: each of its branches may do so by a key.
     fn worth_splitting(&self) -> Option<usize> {
         let bound: Vars = self.parts.iter().flat_map(Part::var_set).collect();
@@ -310,52 +280,11 @@ impl<'a> Conjunction<'a> {
     }
 
     fn join(&mut self, planner: &mut Planner) -> bool {
-        let merit = |&(a, b): &(usize, usize)| {
-            let (left, right) = (&self.parts[a], &self.parts[b]);
-            let (ours, theirs) = (left.var_set(), right.var_set());
-            let (shared, both) = (&ours & &theirs, &ours | &theirs);
-            let mut live: Vars = self
-                .goals
-                .iter()
-                .flat_map(|goal| &goal.vars)
-                .chain(&self.wanted)
-                .copied()
-                .collect();
-            live.extend(
-                self.parts
-                    .iter()
-                    .enumerate()
-                    .filter(|(index, _)| ![a, b].contains(index))
-                    .flat_map(|(_, part)| &part.vars),
-            );
-            let relates =
-                |goal: &Goal| !goal.vars.is_disjoint(&ours) && !goal.vars.is_disjoint(&theirs);
-            let [left_loops, right_loops] =
-                [left, right].map(|part| planner.graph.loops(part.node).len());
-            // Outside a loop a join is done once, but only a narrow one is safe to do blindly.
-            let is_hoisted =
-                left_loops + right_loops == 0 && left.freedom().min(right.freedom()) <= 1;
-            (
-                shared.len(),
-                !shared.is_empty() || self.goals.iter().any(relates),
-                Reverse((&both & &live).len()),
-                is_hoisted,
-                left_loops.max(right_loops),
-                Reverse(
-                    shared
-                        .iter()
-                        .filter(|var| left.derived.iter().any(|(key, _)| key == *var))
-                        .count(),
-                ),
-            )
-        };
         // Parts without variables are mere conditions, and any order of them will do.
-        let conditions: Vec<_> =
-            (0..self.parts.len()).filter(|&index| self.parts[index].vars.is_empty()).collect();
-        let pair = match conditions.as_slice() {
-            [a, b, ..] => Some((*a, *b)),
-            _ => self.pairs().max_by_key(merit),
-        };
+        let mut conditions =
+            (0..self.parts.len()).filter(|&index| self.parts[index].vars.is_empty());
+        let best = || self.pairs().max_by_key(|pair| self.merit(&planner.graph, *pair));
+        let pair = conditions.next().zip(conditions.next()).or_else(best);
         self.join_pair(planner, pair)
     }
 
@@ -389,6 +318,6 @@ fn classify(planner: &Planner, goal: &Goal, part: &Part) -> Option<Move> {
     })
 }
 
-fn others<T>(items: &[T], except: Option<usize>) -> impl Iterator<Item = &T> {
+pub(super) fn others<T>(items: &[T], except: Option<usize>) -> impl Iterator<Item = &T> {
     items.iter().enumerate().filter(move |(index, _)| Some(*index) != except).map(|(_, item)| item)
 }

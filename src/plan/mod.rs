@@ -7,6 +7,7 @@ mod conjunction;
 mod finish;
 mod goal;
 mod graph;
+mod judgement;
 mod part;
 mod relations;
 mod shape;

@@ -12,8 +12,8 @@ pub(super) struct Part {
     pub(super) vars: Vec<Var>,
     /// How many variables were dropped since the rows were last free of repeats.
     pub(super) hidden: u32,
-    /// Pairs of a key and the set that determines it. Nothing is determined by a key.
-    pub(super) derived: Vec<(Var, Var)>,
+    /// Keys and ids, each with variables that determine it. These never form a cycle.
+    pub(super) derived: Vec<(Var, Vars)>,
 }
 
 impl Part {
@@ -34,7 +34,15 @@ impl Part {
     }
 
     pub(super) fn is_determined_by(&self, var: Var, vars: &Vars) -> bool {
-        self.derived.iter().any(|(derived, source)| *derived == var && vars.contains(source))
+        let is_known = |source: &Var| vars.contains(source) || self.is_determined_by(*source, vars);
+        self.derived
+            .iter()
+            .any(|(derived, sources)| *derived == var && sources.iter().all(is_known))
+    }
+
+    /// Whether it has at most one row for given values of `key`.
+    pub(super) fn is_keyed_by(&self, key: &Vars) -> bool {
+        self.vars.iter().all(|var| key.contains(var) || self.is_determined_by(*var, key))
     }
 
     /// How many of its variables vary on their own.

@@ -10,7 +10,7 @@ use super::graph::Graph;
 use super::part::Part;
 use super::{Need, NodeId, Operator, Plan, Purpose};
 use crate::rules::{
-    Access, Compared, Constant, Definition, Input, Operand, Program, RelationId, Rule, Var,
+    Access, Compared, Constant, Definition, Input, Operand, Program, RelationId, Rule, Var, Vars,
 };
 
 pub(super) struct Planner<'a> {
@@ -89,8 +89,14 @@ impl<'a> Planner<'a> {
         }
         let node = self.relation(relation);
         let mut part = self.graph.matching(node, operands);
-        if self.program[relation].access == Access::Function {
-            part.derived.extend(operands[1].var().zip(operands[0].var()));
+        let relation = &self.program[relation];
+        let is_function = relation.access == Access::Function
+            || matches!(relation.definition, Definition::Identify { .. });
+        if let Some((Operand::Var(value), arguments)) =
+            operands.split_last().filter(|_| is_function)
+        {
+            let arguments: Vars = arguments.iter().filter_map(Operand::var).collect();
+            part.derived.extend((!arguments.contains(value)).then_some((*value, arguments)));
         }
         part
     }

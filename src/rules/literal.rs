@@ -197,6 +197,10 @@ pub(crate) fn negation(mut body: Body) -> Body {
         [] => vec![Literal::FALSE],
         [Literal::Not(inner)] => std::mem::take(inner),
         literals if is_false(literals) => Body::new(),
+        // A disjunction can be joined on, where a negation only filters.
+        literals if literals.iter().all(|literal| matches!(literal, Literal::Not(_))) => {
+            any_of(body.into_iter().map(|literal| negation(vec![literal])))
+        }
         _ => vec![Literal::Not(body)],
     }
 }

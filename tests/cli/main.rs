@@ -14,6 +14,7 @@ mod lazy;
 mod limits;
 #[cfg(unix)]
 mod manual;
+mod optimiser;
 mod outline;
 mod remote;
 mod rules;
