@@ -2,7 +2,9 @@
 
 mod bibliography;
 mod figures;
+mod memory;
 mod watching;
+pub mod wordings;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -10,6 +12,7 @@ use std::time::Instant;
 
 pub use bibliography::Bibliography;
 pub use figures::{Samples, Table, megabytes, ratio, time};
+pub use memory::finish_with_peak;
 use serde_json::Value;
 use tempfile::TempDir;
 pub use watching::Watching;
@@ -98,4 +101,19 @@ pub fn build_peer(name: &str) -> PathBuf {
     cargo.args(["build", "--release", "--quiet", "--target-dir"]).arg(&target);
     finish(cargo.stderr(Stdio::inherit()));
     target.join("release").join(format!("{name}-peer"))
+}
+
+/// The median wall time of `runs` runs, in milliseconds.
+pub fn median_ms(runs: usize, command: &mut Command) -> f64 {
+    (0..runs).map(|_| finish(command).ms).collect::<Samples>().median()
+}
+
+/// A public file from the folder that `HYPERDELTA_DATA` names. Says so if it is not there.
+pub fn public_file(name: &str) -> Option<PathBuf> {
+    let file = std::env::var_os("HYPERDELTA_DATA")
+        .and_then(|folder| Path::new(&folder).join(name).canonicalize().ok());
+    file.or_else(|| {
+        println!("Skipped: set HYPERDELTA_DATA to a folder that holds {name}.\n");
+        None
+    })
 }

@@ -44,14 +44,9 @@ impl Watching {
         }
     }
 
-    /// Resident memory in bytes, from Linux's `/proc`.
+    /// Resident memory in bytes.
     pub fn memory(&self) -> f64 {
-        let status = std::fs::read_to_string(format!("/proc/{}/status", self.child.id()));
-        let kibibytes = |status: String| {
-            let line = status.lines().find_map(|line| line.strip_prefix("VmRSS:"))?;
-            line.split_whitespace().next()?.parse::<f64>().ok()
-        };
-        status.ok().and_then(kibibytes).map_or(f64::NAN, |size| size * 1024.0)
+        super::memory::of_process(self.child.id(), "VmRSS:").unwrap_or(f64::NAN)
     }
 }
 
