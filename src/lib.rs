@@ -13,6 +13,7 @@ mod datalog;
 
 mod engine;
 
+mod facts;
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub mod fuzzing;

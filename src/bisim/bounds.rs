@@ -72,10 +72,11 @@ impl Bounds {
                 && self.outline.class(left) != self.outline.class(right)
     }
 
-    /// Parts `classes`, none of them unread, so that any two that may be equal share a group.
-    /// Those that are left out differ from all the others.
-    pub(crate) fn groups(&self, classes: Vec<Vertex>) -> Vec<Vec<Vertex>> {
-        let mut groups = self.split(classes, |class| self.outline.class(class));
+    /// Parts `groups` of classes that are not unread, but keeps together any two that may be
+    /// equal. A class that is left out differs from all the others of its group.
+    pub(crate) fn narrow(&self, groups: Vec<Vec<Vertex>>) -> Vec<Vec<Vertex>> {
+        let parts = |group| self.split(group, |class| self.outline.class(class));
+        let mut groups: Vec<_> = groups.into_iter().flat_map(parts).collect();
         let mut unfoldings = vec![0; self.quotient.len()];
         for depth in 1..=MAX_UNFOLDING {
             // Down to this depth, such a group's sets are wholly known.
@@ -150,8 +151,7 @@ impl Bounds {
 }
 
 fn distances(graph: &Graph) -> Vec<u32> {
-    let turned: Vec<_> = graph.edges().map(|(set, label, member)| (member, label, set)).collect();
-    let holders = Graph::from_edges(graph.len(), &turned);
+    let holders = graph.turned();
     let unread = graph.edges().filter(|(_, label, _)| label.owner().is_some());
     let mut queue: VecDeque<_> = unread.map(|(set, ..)| (set, 0)).collect();
     let mut distances = vec![CLOSED; graph.len()];

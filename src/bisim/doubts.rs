@@ -58,6 +58,16 @@ impl Doubts {
         Some(doubts)
     }
 
+    /// The questions that stay open. The others are answered: their sets differ.
+    pub(crate) fn open(&self) -> impl Iterator<Item = Pair> {
+        (0..self.questions).filter(|&pair| !self.differs[pair]).map(|pair| self.pairs[pair])
+    }
+
+    /// The pairs with an unread set that the open questions led to.
+    pub(crate) fn blocked(&self) -> impl Iterator<Item = Pair> {
+        self.blocked.iter().map(|&pair| self.pairs[pair as usize])
+    }
+
     /// For each open question, the nearest of the `useful` blocked pairs that it depends on.
     pub(crate) fn nearest(&self, useful: impl Fn(Pair) -> bool) -> Vec<Pair> {
         let starts = self.blocked.iter().filter(|&&pair| useful(self.pairs[pair as usize]));

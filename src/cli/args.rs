@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
 
+use super::approximate::Approximate;
 use super::bench::Bench;
 use super::bisim::Bisim;
 use super::cluster::Spread;
@@ -85,6 +86,11 @@ pub(super) enum Command {
   hyperdelta serve datasets/transit/network.wdb --examples queries/*.delta
   hyperdelta serve https://example.org/db/index.xml --listen 127.0.0.1:9000")]
     Serve(Serve),
+    /// Write what a file or a folder settles about the equality of its sets
+    #[command(after_help = "Examples:
+  hyperdelta approximate datasets/transit
+  hyperdelta approximate --form simple datasets/transit/north.xml")]
+    Approximate(Approximate),
     /// Write a seeded data set
     #[command(after_help = "Examples:
   hyperdelta generate bibliography --size 50000 --files 250 -o data/bib.xml

@@ -7,6 +7,7 @@ use std::process::ExitCode;
 use super::terminal;
 use crate::bench;
 use crate::cluster::ClusterError;
+use crate::facts::SiteError;
 use crate::generate::Misfit;
 use crate::session::Error;
 
@@ -26,6 +27,8 @@ pub(super) enum Failure {
     File(PathBuf, io::Error),
     #[error("dead links: {0}")]
     DeadLinks(usize),
+    #[error(transparent)]
+    Site(#[from] SiteError),
     #[error(transparent)]
     Generate(#[from] Misfit),
     #[error(transparent)]
@@ -55,6 +58,7 @@ impl Failure {
             Self::Usage(_) | Self::Generate(_) | Self::Session(Error::Unreadable(_)) => USAGE,
             Self::Session(Error::Data(_) | Error::NoSuchSet(_) | Error::Watch(_))
             | Self::Output(_)
+            | Self::Site(_)
             | Self::DeadLinks(_)
             | Self::Bench(_)
             | Self::Cluster(_)

@@ -12,6 +12,7 @@ use super::failure::Failure;
 use super::terminal::LoadBar;
 use crate::data::{self, Limits, TextMode};
 use crate::engine::DEFAULT_MAX_SIZE;
+use crate::lazy::{Oracle, Sources};
 use crate::model::{Location, SetName};
 use crate::output::{Format, Naming};
 use crate::session::Settings;
@@ -62,6 +63,16 @@ pub(super) struct Flags {
     /// Read every linked file first, whether or not a query needs it
     #[arg(long, help_heading = "Data")]
     eager: bool,
+    /// Ask this Oracle, or this table of facts, before reading files to compare sets
+    #[arg(long, value_name = "URL|FILE", conflicts_with = "eager", help_heading = "Data")]
+    oracle: Option<String>,
+    /// How long the Oracle may think
+    #[arg(long, value_name = "SECONDS", default_value = "1", value_parser = parse_seconds)]
+    #[arg(help_heading = "Data")]
+    oracle_wait: Duration,
+    /// Do not look for approximations beside the data
+    #[arg(long, help_heading = "Data")]
+    no_approximations: bool,
 
     /// Threads that evaluate [default: 1 for small data, else the cores, up to 8]
     #[arg(long, value_name = "N", value_parser = parse_workers, help_heading = "Evaluation")]
@@ -142,8 +153,17 @@ impl Flags {
             retries: self.retries,
             cache: self.cache(),
             progress: bar.listener(),
+            versions: self.oracle.is_some(),
             ..defaults
         };
+        let oracle = self.oracle.as_ref().map(|text| {
+            let name = SetName::from_argument(text, &directory);
+            let place = name.map_err(|error| Failure::Usage(format!("--oracle: {error}")))?.file;
+            Oracle::at(place, self.oracle_wait, &data)
+                .map_err(|error| Failure::Session(error.into()))
+        });
+        let facts =
+            Sources { approximations: !self.no_approximations, oracle: oracle.transpose()? };
         Ok(Settings {
             sets: self.set.iter().map(set).collect::<Result<_, _>>()?,
             libraries: self.library.clone(),
@@ -154,6 +174,7 @@ impl Flags {
             workers: self.workers,
             data,
             eager: self.eager,
+            facts,
             directory,
         })
     }

@@ -1,5 +1,6 @@
 //! The command line: parses flags, calls the session and prints.
 
+mod approximate;
 mod args;
 mod bench;
 mod bisim;
@@ -48,6 +49,7 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
         Command::Outline(arguments) => outline::outline(&arguments),
         Command::Rules(arguments) => arguments.run(rules::rules),
         Command::Bisim(arguments) => bisim::bisim(&arguments),
+        Command::Approximate(arguments) => approximate::approximate(&arguments),
         Command::Generate(arguments) => generate::generate(&arguments),
         Command::Serve(arguments) => serve::serve(&arguments),
         Command::Bench(arguments) => arguments.run(bench::bench),

@@ -25,6 +25,6 @@ pub(crate) use format::Format;
 pub(crate) use options::{Limits, Options, Progress, TextMode};
 #[cfg(fuzzing)]
 pub(crate) use read::read_in_isolation;
-pub(crate) use read::{DEFAULT_LABEL, GraphFile, read_graph};
+pub(crate) use read::{DEFAULT_LABEL, Element, GraphFile, read_graph};
 pub(crate) use scout::{Scout, Sighting};
-pub(crate) use store::{Statistics, Store};
+pub(crate) use store::{Stamp, Statistics, Store};

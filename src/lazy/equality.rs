@@ -1,9 +1,14 @@
 //! Reads files until it is settled which of the compared sets are equal.
 
-use super::picture::Picture;
+use foldhash::HashMap;
+
+use super::advice::{Adviser, Source, Sources};
+use super::knowledge::Knowledge;
+use super::verdict::Verdict;
 use super::walk::Walk;
 use crate::data::{Change, DataError, Store};
-use crate::model::SetId;
+use crate::facts::Picture;
+use crate::model::{Edge, Location, SetId};
 
 /// For this many rounds, and for ever on a picture this small, not one file is read on a guess.
 const EXACT_ROUNDS: usize = 8;
@@ -12,8 +17,13 @@ const SMALL_PICTURE: usize = 2_000;
 /// chain of files from costing quadratic time.
 const GROWTH: usize = 8;
 
-#[derive(Default)]
+/// For some stubs, a set that each is known to equal.
+type Models = HashMap<SetId, SetId>;
+
 pub(super) struct Equality {
+    adviser: Adviser,
+    /// How the edges that engines have been given differ from those of the store.
+    pub(super) masks: Change,
     /// Absent when nothing is known to be settled.
     settled: Option<Settled>,
 }
@@ -28,6 +38,16 @@ struct Settled {
 }
 
 impl Equality {
+    pub(super) fn new(sources: Sources) -> Self {
+        Self { adviser: Adviser::new(sources), masks: Change::default(), settled: None }
+    }
+
+    pub(super) fn begin(&mut self, store: &mut Store, changed: &[Location]) {
+        if self.adviser.begin(store, changed) {
+            self.forget();
+        }
+    }
+
     pub(super) fn forget(&mut self) {
         self.settled = None;
     }
@@ -56,7 +76,8 @@ impl Equality {
         }
     }
 
-    /// Adds what it reads to `changes`. It gives the stubs that it needs and cannot read.
+    /// Adds what it reads, and what it learns, to `changes`. It gives the stubs that it needs
+    /// and cannot read.
     pub(super) fn settle(
         &mut self,
         store: &mut Store,
@@ -69,12 +90,23 @@ impl Equality {
             return Ok(Vec::new());
         }
         self.forget();
+        changes.extend(self.unmask());
         let compared = compared();
-        for round in 0.. {
+        for round in 0_usize.. {
             let mut region = Walk::default();
             let stubs = region.stubs_beneath(store, compared.clone());
-            let picture = (!stubs.is_empty()).then(|| Picture::of(store, &compared));
-            let mut wanted = picture.as_ref().map_or_else(Vec::new, |it| it.wanted(store));
+            let (mut wanted, mut size) = (Vec::new(), 0);
+            if !stubs.is_empty() {
+                let picture = Picture::of(store, &compared, &HashMap::default());
+                // Advice that has not helped is sought ever more seldom.
+                let seeks_advice = (round + 1).is_power_of_two();
+                let models;
+                (wanted, models) = self.judge(&picture, &compared, seeks_advice, store);
+                if wanted.is_empty() {
+                    changes.extend(self.mask(&models, store));
+                }
+                size = picture.edges;
+            }
             if wanted.is_empty() {
                 let is_closed = stubs.is_empty();
                 region.seen.extend(stubs);
@@ -84,7 +116,6 @@ impl Equality {
             if !wanted.iter().any(|&stub| store.can_read(stub)) {
                 return Ok(wanted);
             }
-            let size = picture.map_or(0, |picture| picture.edges);
             let is_exact = round < EXACT_ROUNDS || size < SMALL_PICTURE;
             let mut allowance = if is_exact { 0 } else { size / GROWTH };
             while wanted.iter().any(|&stub| store.can_read(stub)) {
@@ -98,5 +129,65 @@ impl Equality {
             }
         }
         Ok(Vec::new())
+    }
+
+    /// The stubs to read next, given that some look like their models.
+    fn judge(
+        &mut self,
+        picture: &Picture,
+        compared: &[SetId],
+        seeks_advice: bool,
+        store: &mut Store,
+    ) -> (Vec<SetId>, Models) {
+        if store.belies_a_witness() {
+            self.adviser.drop_reports(store);
+        }
+        let plain = Verdict::on(picture, &Knowledge::default(), store);
+        let mut outcome = (plain.wanted.clone(), Models::default());
+        if !plain.wanted.is_empty() && !self.adviser.reports.is_empty() {
+            outcome = self.judge_by_reports(picture, compared, store);
+        }
+        for source in [Source::Oracle, Source::Approximations].into_iter().filter(|_| seeks_advice)
+        {
+            let questions = |store: &Store| plain.questions(picture, store);
+            if !outcome.0.is_empty() && self.adviser.consult(source, store, &outcome.0, questions) {
+                outcome = self.judge_by_reports(picture, compared, store);
+            }
+        }
+        outcome
+    }
+
+    fn judge_by_reports(
+        &self,
+        plain: &Picture,
+        compared: &[SetId],
+        store: &Store,
+    ) -> (Vec<SetId>, Models) {
+        let reports = &self.adviser.reports;
+        let knowledge = Knowledge::of(plain, reports, store);
+        let models = knowledge.models(plain, store);
+        if models.is_empty() {
+            return (Verdict::on(plain, &knowledge, store).wanted, models);
+        }
+        let masked = Picture::of(store, compared, &models);
+        (Verdict::on(&masked, &Knowledge::of(&masked, reports, store), store).wanted, models)
+    }
+
+    /// Gives stubs the elements of their models, so that engines too find them equal. No result
+    /// shows those elements, since reading them makes a stub's file needed.
+    fn mask(&mut self, models: &Models, store: &Store) -> Option<Change> {
+        let edges = |set, like| {
+            store.elements(like).map(move |(label, member)| Edge { set, label, member })
+        };
+        self.masks.added = models.iter().flat_map(|(&stub, &model)| edges(stub, model)).collect();
+        self.masks.removed = models.keys().flat_map(|&stub| edges(stub, stub)).collect();
+        self.masks.has_edges().then(|| self.masks.clone())
+    }
+
+    /// Takes the masks off, unless the verdict that they belong to stands.
+    pub(super) fn unmask(&mut self) -> Option<Change> {
+        let is_due = self.settled.is_none() && self.masks.has_edges();
+        let Change { added, removed, .. } = is_due.then(|| std::mem::take(&mut self.masks))?;
+        Some(Change { added: removed, removed: added, ..Change::default() })
     }
 }

@@ -2,38 +2,50 @@
 //!
 //! Engines run over stubs and report what they did with them. A stub whose elements were read is
 //! fetched. Sets that were compared need more only while the files at hand leave open which of
-//! them are equal.
+//! them are equal, and neither approximations nor the Oracle close the gap.
 
+mod advice;
 mod equality;
-mod picture;
+mod knowledge;
+mod verdict;
 mod walk;
 
 use foldhash::HashSet;
 
+pub(crate) use self::advice::{Oracle, Sources};
 use self::equality::Equality;
 use self::walk::Walk;
 use crate::data::{Change, DataError, Store};
 use crate::engine::Demand;
-use crate::model::SetId;
+use crate::model::{Location, SetId};
 
 /// Stands between a store and its engines, which must get every change from here, in order.
-#[derive(Default)]
 pub(crate) struct Loader {
     equality: Equality,
-    /// Whether files were tried since this was last taken.
+    /// Whether further files were tried or relied on since this was last taken.
     pub(crate) has_read: bool,
 }
 
 impl Loader {
+    pub(crate) fn new(sources: Sources) -> Self {
+        Self { equality: Equality::new(sources), has_read: false }
+    }
+
+    /// Starts an epoch, before the store is told of the `changed` files.
+    pub(crate) fn begin(&mut self, store: &mut Store, changed: &[Location]) {
+        self.has_read |= changed.iter().any(|file| store.relies_on(file));
+        self.equality.begin(store, changed);
+    }
+
     /// What engines are to be told of an update of the store.
     pub(crate) fn pass(&mut self, change: Change) -> Change {
         self.equality.observe(&change);
-        change
+        Change::sum([change].into_iter().chain(self.equality.unmask()))
     }
 
     /// What an engine that starts now is to be told.
     pub(crate) fn snapshot(&self, store: &Store) -> Change {
-        store.snapshot()
+        Change::sum([store.snapshot(), self.equality.masks.clone()])
     }
 
     /// The next change for the engines that have `demands`, or `None` if their results are final.
@@ -51,16 +63,16 @@ impl Loader {
         }
         demands.iter().for_each(|demand| self.equality.compare(demand.newly_compared()));
         let mut needed: Vec<_> = demands.iter().flat_map(|demand| demand.missed()).collect();
-        let mut changes = Vec::new();
+        let (mut changes, witnesses) = (Vec::new(), store.witness_count());
         let outcome = if needed.iter().any(|&stub| store.can_read(stub)) {
             store.read_stubs(&needed).map(|change| changes.push(self.pass(change)))
         } else {
             let compared = || demands.iter().flat_map(|demand| demand.compared()).collect();
             self.equality.settle(store, compared, &mut changes).map(|dead| needed.extend(dead))
         };
+        self.has_read |= !changes.is_empty() || store.witness_count() != witnesses;
         if !changes.is_empty() {
             // The engines must not miss these. An error will come again.
-            self.has_read = true;
             return Ok(Some(Change::sum(changes)));
         }
         outcome?;

@@ -38,6 +38,12 @@ impl Graph {
         Self { starts, elements }
     }
 
+    /// The graph in which each vertex has the sets that hold it as its members.
+    pub(crate) fn turned(&self) -> Self {
+        let edges: Vec<_> = self.edges().map(|(set, label, member)| (member, label, set)).collect();
+        Self::from_edges(self.len(), &edges)
+    }
+
     pub(crate) fn len(&self) -> usize {
         self.starts.len() - 1
     }

@@ -35,7 +35,7 @@ pub(crate) use outline::Outline;
 pub(crate) use quote::{LabelText, SimpleName};
 pub(crate) use relations::{RelationBoard, Spelling, write_relations};
 pub(crate) use snapshot::{Naming, Sets, Snapshot};
-pub(crate) use xml::{FOOTER as XML_WDB_FOOTER, HEADER as XML_WDB_HEADER};
+pub(crate) use xml::{FOOTER as XML_WDB_FOOTER, HEADER as XML_WDB_HEADER, Markup};
 
 use crate::model::Labels;
 

@@ -106,7 +106,7 @@ fn is_plain_name(label: &str) -> bool {
 }
 
 /// Displays text as character data or as the value of an attribute.
-struct Markup<'a>(&'a str);
+pub(crate) struct Markup<'a>(pub(crate) &'a str);
 
 impl Display for Markup<'_> {
     fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {

@@ -64,9 +64,9 @@ impl Live {
     pub(super) fn new(settings: Settings, reach: Reach) -> Self {
         Self {
             database: Database::for_queries(&settings),
+            loader: Loader::new(settings.facts.clone()),
             settings,
             reach,
-            loader: Loader::default(),
             shares: Vec::new(),
             is_owing: false,
             queries: Vec::new(),
@@ -100,6 +100,7 @@ impl Live {
         if !self.is_owing {
             self.database.store.recycle();
         }
+        self.loader.begin(&mut self.database.store, changed);
         let change = self.update(changed)?;
         let change = Arc::new(self.loader.pass(change));
         let revision = self.revision.take();

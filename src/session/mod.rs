@@ -33,6 +33,7 @@ use crate::check::Diagnostics;
 use crate::check::tree::Query;
 use crate::data::{self, DataError};
 use crate::engine::{self, CompileError, CompileOptions, Program, Purpose, Reach};
+use crate::lazy;
 use crate::model::SetName;
 use crate::watch::WatchError;
 
@@ -57,6 +58,7 @@ pub(crate) struct Settings {
     pub(crate) data: data::Options,
     /// Whether queries wait for every linked file, needed or not.
     pub(crate) eager: bool,
+    pub(crate) facts: lazy::Sources,
 }
 
 #[derive(Debug, thiserror::Error)]

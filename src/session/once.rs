@@ -39,7 +39,7 @@ pub(crate) fn evaluate(
 ) -> Result<Evaluation, Error> {
     let program = timings.measure("compile", || settings.compile(queries))?;
     let mut data = timings.measure("load", || database.load(program.names()))?;
-    let mut loader = Loader::default();
+    let mut loader = Loader::new(settings.facts.clone());
     let mut run = 'restart: loop {
         database.warn_of_absent_labels(queries, &data.added);
         // Once no stub is left, the plan for a single epoch is the faster, even from scratch.

@@ -1,5 +1,6 @@
 //! The binary, driven as its users drive it.
 
+mod approximations;
 mod bisim;
 mod cluster;
 mod commands;
@@ -15,6 +16,7 @@ mod limits;
 #[cfg(unix)]
 mod manual;
 mod optimiser;
+mod oracle_client;
 mod outline;
 mod remote;
 mod rules;
@@ -22,6 +24,7 @@ mod serve_oracle;
 mod serve_queries;
 mod serving;
 mod site;
+mod splits;
 mod support;
 mod warnings;
 mod watch_files;

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex};
 
 #[derive(Clone, Debug)]
 pub struct Request {
+    pub method: String,
     pub path: String,
     headers: Vec<String>,
     /// How many requests for this path came before.
@@ -54,11 +55,13 @@ impl Site {
 
 fn receive(stream: &TcpStream, log: &Mutex<Vec<Request>>) -> Option<Request> {
     let mut lines = BufReader::new(stream).lines().map_while(Result::ok);
-    let path = lines.next()?.split(' ').nth(1)?.to_owned();
+    let first = lines.next()?;
+    let mut words = first.split(' ').map(str::to_owned);
+    let (method, path) = (words.next()?, words.next()?);
     let headers = lines.take_while(|line| !line.is_empty()).collect();
     let mut log = log.lock().unwrap();
     let repeats = log.iter().filter(|earlier| earlier.path == path).count();
-    log.push(Request { path, headers, repeats });
+    log.push(Request { method, path, headers, repeats });
     log.last().cloned()
 }
 

@@ -46,7 +46,7 @@ struct Setback {
     retry_after: Option<Duration>,
 }
 
-pub(super) struct Http {
+pub(in crate::data) struct Http {
     /// Built on first use: it starts a thread and loads the system's certificates.
     client: OnceLock<Result<Client, String>>,
     free_connections: (Mutex<usize>, Condvar),
@@ -109,6 +109,41 @@ impl Http {
         }
     }
 
+    /// The headers of `url`, asked for once. `None` if the server does not know HEAD.
+    pub(in crate::data) fn head(&self, url: &Url) -> Result<Option<HeaderMap>, String> {
+        let request = self.client()?.head(url.clone());
+        let response = self.with_connection(|| request.send());
+        let response = response.map_err(|error| self.setback(&error).reason)?;
+        match response.status() {
+            StatusCode::OK => Ok(Some(response.headers().clone())),
+            StatusCode::METHOD_NOT_ALLOWED | StatusCode::NOT_IMPLEMENTED => Ok(None),
+            status => Err(format!("the server answered {status}")),
+        }
+    }
+
+    /// Posts JSON once, and gives up unless the whole answer has come within `limit`.
+    pub(in crate::data) fn post(
+        &self,
+        url: &Url,
+        json: String,
+        limit: Duration,
+    ) -> Result<Vec<u8>, String> {
+        let request = self.client()?.post(url.clone()).timeout(limit);
+        let request = request.header(header::CONTENT_TYPE, "application/json").body(json);
+        let response = request.send().map_err(|error| match error.is_timeout() {
+            true => format!("timed out after {limit:?}"),
+            false => self.setback(&error).reason,
+        })?;
+        if response.status() != StatusCode::OK {
+            return Err(format!("the server answered {}", response.status()));
+        }
+        read_limited(response, 0, self.max_size).map_err(|error| self.setback(&error).reason)
+    }
+
+    fn client(&self) -> Result<&Client, String> {
+        self.client.get_or_init(|| self.connect()).as_ref().map_err(String::clone)
+    }
+
     fn with_connection<T>(&self, work: impl FnOnce() -> T) -> T {
         let (free, freed) = &self.free_connections;
         let mut count = free.lock();
@@ -122,8 +157,7 @@ impl Http {
     }
 
     fn attempt(&self, url: &Url, held: Option<&Version>) -> Result<Reply, Setback> {
-        let client = self.client.get_or_init(|| self.connect()).as_ref();
-        let mut request = client.map_err(Setback::lasting)?.get(url.clone());
+        let mut request = self.client().map_err(Setback::lasting)?.get(url.clone());
         match held {
             Some(Version { etag: Some(tag), .. }) => {
                 request = request.header(header::IF_NONE_MATCH, tag);

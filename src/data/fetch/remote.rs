@@ -19,7 +19,7 @@ struct Known {
 }
 
 pub(in crate::data) struct Remote {
-    http: Http,
+    pub(in crate::data) http: Http,
     cache: Option<Cache>,
     known: Mutex<HashMap<Url, Known>>,
     live: bool,

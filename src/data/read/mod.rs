@@ -12,6 +12,8 @@ mod xml;
 
 use std::path::Path;
 
+pub(crate) use self::xml::tags::Element;
+pub(super) use self::xml::tags::read_elements;
 use super::builder::Builder;
 use super::document::Document;
 use super::error::Fault;

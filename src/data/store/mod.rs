@@ -19,16 +19,17 @@ mod stubs;
 mod tests;
 mod usage;
 mod verify;
+mod witness;
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
-use std::thread;
 
 use self::catalog::{Catalog, File, FileId};
 use self::slots::Slots;
 use self::stubs::{Stubs, stub_edge};
 use self::usage::Usage;
 use self::verify::OnDamage;
+pub(crate) use self::witness::Stamp;
 use super::fetch::{Fetcher, Origin};
 use super::{Change, DataError, Options, Version};
 use crate::model::{Edge, Label, Labels, Location, SetId, SetName};
@@ -47,6 +48,7 @@ pub(crate) struct Store {
     damaged: Vec<FileId>,
     is_lazy: bool,
     stubs: Stubs,
+    witnesses: foldhash::HashMap<Location, Stamp>,
     warnings: Vec<String>,
     withholds_ids: bool,
 }
@@ -80,6 +82,7 @@ impl Store {
             damaged: Vec::new(),
             is_lazy: false,
             stubs: Stubs::default(),
+            witnesses: Default::default(),
             warnings: Vec::new(),
             withholds_ids: false,
             options,
@@ -244,43 +247,34 @@ impl Store {
         total
     }
 
-    /// Every file that the last update held or tried to read, with the path behind it, if any.
+    /// Every file that the last update held, tried to read or relies on, with the path behind it, if any.
     pub(crate) fn watched(&self) -> Vec<(Location, Option<PathBuf>)> {
         let with_path = |location: &Location| match self.fetcher.origin(location).ok()? {
             Origin::Disk(path) => Some((location.clone(), Some(path))),
             Origin::Network(_) => Some((location.clone(), None)),
         };
-        self.catalog.locations().filter_map(with_path).collect()
+        self.followed().filter_map(with_path).collect()
     }
 
     /// The remote files whose content or failure has changed. The next update finds them downloaded.
     pub(crate) fn poll_remote(&self) -> Vec<Location> {
-        let urls: Vec<_> = (self.catalog.locations())
-            .filter_map(|location| match self.fetcher.origin(location) {
-                Ok(Origin::Network(url)) => Some(url),
-                _ => None,
-            })
-            .collect();
-        let has_changed = |url: &url::Url| {
-            let location = Location::Remote(url.clone());
-            let is_stale = self.catalog.find(&location).is_some_and(|id| self.stale.contains(&id));
-            match self.version(&location).filter(|_| !is_stale) {
-                Some(held) => !self.is_current(&location, held),
+        let is_remote = |location: &&Location| self.path(location).is_none();
+        let locations: Vec<_> = self.followed().filter(is_remote).collect();
+        let has_changed = |location: &Location| {
+            let Ok(Origin::Network(url)) = self.fetcher.origin(location) else { return false };
+            let is_stale = self.catalog.find(location).is_some_and(|id| self.stale.contains(&id));
+            let is_new = match self.version(location).filter(|_| !is_stale) {
+                Some(held) => !self.is_current(location, held),
                 None => self.fetcher.remote.poll(url),
-            }
+            };
+            is_new || self.witnesses.get(location).is_some_and(|it| !self.confirms(location, it))
         };
-        let changed = &parking_lot::Mutex::new(BTreeSet::new());
-        let connections = self.options.limits.max_connections.get();
-        thread::scope(|scope| {
-            for share in urls.chunks(urls.len().div_ceil(connections).max(1)) {
-                scope.spawn(move || {
-                    for &url in share.iter().filter(|url| has_changed(url)) {
-                        changed.lock().insert(url);
-                    }
-                });
-            }
-        });
-        changed.lock().iter().map(|&url| Location::Remote(url.clone())).collect()
+        let changed = self.in_parallel(&locations, |&it| has_changed(it).then(|| it.clone()));
+        changed.into_iter().flatten().collect()
+    }
+
+    fn followed(&self) -> impl Iterator<Item = &Location> {
+        BTreeSet::from_iter(self.catalog.locations().chain(self.witnesses.keys())).into_iter()
     }
 }
 

@@ -5,6 +5,7 @@ mod entities;
 mod equations;
 mod events;
 mod ordinary;
+pub(in crate::data) mod tags;
 #[cfg(test)]
 mod tests;
 
