@@ -56,8 +56,14 @@ fn mondial(scratch: &Scratch) {
 }
 
 fn large(scratch: &Scratch) {
-    const QUERY: &str = "set query count(separate { _:p in U B
-        where exists path <p> cites/year <\"1999\"> . true })";
+    const QUERIES: [(&str, &str); 2] = [
+        (
+            "a path with a test",
+            "set query collect { 't':t
+            where path <B> bibliography/publication <p> title <t> and 'year':\"1999\" in p }",
+        ),
+        ("a count that compares all publications", "set query count(U B)"),
+    ];
     let generate = |publications: u64| {
         finish(&mut scratch.hyperdelta(&format!(
             "generate bibliography --format dtd-xml --size {publications} -o b.xml"
@@ -65,19 +71,23 @@ fn large(scratch: &Scratch) {
         std::fs::metadata(scratch.path("b.xml")).expect("the generated file").len() as f64
     };
     let bytes_each = generate(250_000) / 250_000.0;
-    let table = Table::new(["file", "time", "time / 50 MB's", "peak memory", "memory / file"]);
-    let mut first = None;
+    let table =
+        Table::new(["query", "file", "time", "time / 50 MB's", "peak memory", "memory / file"]);
+    let mut firsts = [None; 2];
     for wanted in [50e6, 150e6, 500e6] {
         let bytes = generate((wanted / bytes_each) as u64);
-        let (finished, peak) =
-            finish_with_peak(scratch.hyperdelta("run --set B=b.xml -e").arg(QUERY));
-        let growth = ratio(finished.ms, *first.get_or_insert(finished.ms));
-        table.row([
-            &megabytes(bytes),
-            &time(finished.ms),
-            &growth,
-            &megabytes(peak),
-            &ratio(peak, bytes),
-        ]);
+        for ((name, query), first) in QUERIES.into_iter().zip(&mut firsts) {
+            let (finished, peak) =
+                finish_with_peak(scratch.hyperdelta("run --set B=b.xml -e").arg(query));
+            let growth = ratio(finished.ms, *first.get_or_insert(finished.ms));
+            table.row([
+                name,
+                &megabytes(bytes),
+                &time(finished.ms),
+                &growth,
+                &megabytes(peak),
+                &ratio(peak, bytes),
+            ]);
+        }
     }
 }

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use differential_dataflow::consolidation::consolidate;
 use differential_dataflow::operators::iterate::Variable;
-use foldhash::HashMap;
+
 use timely::dataflow::channels::pact::Exchange;
 use timely::dataflow::operators::{Capability, Operator};
 
@@ -17,7 +17,7 @@ use super::row::Row;
 use super::table::EdgeTable;
 use super::{Collection, Diff};
 use crate::bisim::{self, Edit, HashKey, Maintained};
-use crate::model::{Edge, Graph, SetId, Value, Vertex};
+use crate::model::{Edge, Numbered, SetId, Value};
 
 type Update = ([Value; 3], Diff);
 
@@ -107,47 +107,28 @@ fn edits(([set, label, member], diff): Update) -> impl Iterator<Item = Edit> {
     std::iter::repeat_n(edit, diff.unsigned_abs() as usize).flatten()
 }
 
-/// Sets numbered in the order in which they are met.
-#[derive(Default)]
-struct Vertices {
-    sets: Vec<SetId>,
-    numbers: HashMap<SetId, Vertex>,
-}
-
-impl Vertices {
-    fn of(&mut self, set: SetId) -> Vertex {
-        *self.numbers.entry(set).or_insert_with(|| {
-            self.sets.push(set);
-            Vertex(self.sets.len() as u32 - 1)
-        })
-    }
-}
-
 fn from_scratch(
     edits: impl Iterator<Item = Edit>,
     table: Option<&EdgeTable>,
     mut report: impl FnMut(SetId, usize),
 ) {
-    let (mut vertices, mut edges) = (Vertices::default(), Vec::new());
+    let (mut pinned, mut edges) = (Vec::new(), Vec::new());
     for edit in edits {
         match edit {
-            Edit::Add(edge) => {
-                edges.push((vertices.of(edge.set), edge.label, vertices.of(edge.member)))
-            }
-            Edit::Pin(set) => _ = vertices.of(set),
+            Edit::Add(edge) => edges.push(edge),
+            Edit::Pin(set) => pinned.push(set),
             Edit::Remove(_) | Edit::Unpin(_) => unreachable!("the first epoch only adds"),
         }
     }
-    let mut next = Vertex(0);
-    while let Some((table, &set)) = table.zip(vertices.sets.get(next.index())) {
-        table.with_edges(set, None, None, |edge| {
-            edges.push((next, edge.label, vertices.of(edge.member)))
-        });
-        next.0 += 1;
-    }
-    let partition = bisim::refine(&Graph::from_edges(vertices.sets.len(), &edges));
-    for (set, vertex) in vertices.sets.into_iter().zip((0..).map(Vertex)) {
-        report(set, partition.class(vertex).index());
+    let numbered = match table {
+        Some(table) => {
+            Numbered::reachable(&pinned, |set, visit| table.with_edges(set, None, None, visit))
+        }
+        None => Numbered::new(&pinned, edges.into_iter()),
+    };
+    let partition = bisim::refine(&numbered.graph);
+    for vertex in numbered.graph.vertices() {
+        report(numbered.set(vertex), partition.class(vertex).index());
     }
 }
 

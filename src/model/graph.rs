@@ -38,6 +38,16 @@ impl Graph {
         Self { starts, elements }
     }
 
+    /// Takes the elements of each vertex in turn from `next`, which adds them to a list, until it
+    /// says that there is no such vertex.
+    pub(super) fn grown(mut next: impl FnMut(Vertex, &mut Vec<(Label, Vertex)>) -> bool) -> Self {
+        let (mut starts, mut elements) = (vec![0], Vec::new());
+        while next(Vertex(starts.len() as u32 - 1), &mut elements) {
+            starts.push(elements.len() as u32);
+        }
+        Self { starts, elements }
+    }
+
     /// The graph in which each vertex has the sets that hold it as its members.
     pub(crate) fn turned(&self) -> Self {
         let edges: Vec<_> = self.edges().map(|(set, label, member)| (member, label, set)).collect();

@@ -91,6 +91,11 @@ impl Labels {
     /// Adds the labels of `table`. Each stays valid until it is released.
     pub(crate) fn import(&self, table: LabelTable) -> Translation {
         let shared = &mut *self.0.write();
+        if shared.table.len() == 0 {
+            // The first file is often the only one, and a copy would double its labels.
+            shared.table = table;
+            return Translation((0..shared.table.len() as u32).map(Label::interned).collect());
+        }
         let translation = shared.table.import(&table);
         for label in translation.labels() {
             if let Some(hold) = shared.held.get_mut(label) {

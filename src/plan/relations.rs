@@ -33,7 +33,10 @@ impl<'a> Planner<'a> {
     pub(super) fn plan(mut self) -> Plan {
         let mut feedback = HashMap::default();
         let live = self.program.live();
-        live.iter().for_each(|id| _ = self.relation(*id));
+        // Oldest first, so that the planner need not recurse far.
+        for id in live.iter().filter(|id| self.program[**id].place.is_some()) {
+            self.relation(*id);
+        }
         for id in live {
             if let Definition::Previous { next: Some(next), .. } = self.program[id].definition {
                 let next = self.relation(next);

@@ -46,7 +46,8 @@ impl Store {
             store: self,
         };
         let edges = plan.files.iter().filter(|file| commit.store.catalog.file(file.id).is_none());
-        commit.change.added.reserve(edges.map(|new| new.staged.document.elements.len()).sum());
+        // Each element may bring an atom with its own edge. Room that stays unused takes no memory.
+        commit.change.added.reserve(edges.map(|new| 2 * new.staged.document.elements.len()).sum());
 
         let old_roots = std::mem::take(&mut commit.store.roots);
         commit.count_document_uses(&roots.documents, 1);
