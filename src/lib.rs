@@ -1,48 +1,61 @@
 //! An incremental fixpoint engine for Web-like databases and their query language Δ.
+//!
+//! A [`Session`], opened with [`Options`], compiles text into [`Queries`]. It can run them once,
+//! which gives an [`Answer`] for each, or start a [`Watch`], which keeps the answers current and
+//! tells of each [`Change`]. Nothing here prints, but for [`command_line`].
+//!
+//! ```
+//! use hyperdelta::{Options, Session};
+//!
+//! let options = Options::new().set("Network", "datasets/transit/network.wdb#network");
+//! let mut session = Session::open(options)?;
+//! let queries = session.compile(
+//!     "set query collect { 'line':name where path <Network> line/name <name> };
+//!      boolean query Network = {};",
+//! )?;
+//! let answers = session.run(&queries)?;
+//!
+//! let lines = answers[0].as_set().unwrap().elements();
+//! let names: Vec<_> = lines.filter_map(|(_label, member)| member.as_atom()).collect();
+//! assert_eq!(names, ["Ferry", "Green", "Red"]);
+//! assert_eq!(answers[1].as_boolean(), Some(false));
+//! # Ok::<(), hyperdelta::Error>(())
+//! ```
+//!
+//! Every call blocks until it is done, so asynchronous code should make it where blocking is
+//! allowed. The work runs on threads of its own: a deep query needs no large stack of the caller.
 
+#![deny(missing_docs)]
+
+mod api;
 mod bench;
 mod bisim;
-
 mod check;
-
 mod cli;
-
+mod cluster;
 mod data;
-
+mod dataflow;
 mod datalog;
-
 mod engine;
-
 mod facts;
+mod generate;
+mod lazy;
+mod lower;
+mod model;
+mod optimise;
+mod output;
+mod plan;
+mod rules;
+mod serve;
+mod session;
+mod syntax;
+mod watch;
+
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub mod fuzzing;
-mod generate;
 
-mod lazy;
-
-mod model;
-
-mod output;
-
-mod serve;
-
-mod session;
-
-mod syntax;
-
-mod dataflow;
-
-mod lower;
-
-mod optimise;
-
-mod plan;
-
-mod rules;
-
-mod watch;
-
+pub use api::{
+    Answer, Change, Edge, Error, ErrorKind, Mistake, Node, Options, Queries, Session, Set, Watch,
+};
 pub use cli::command_line;
-
-mod cluster;

@@ -105,6 +105,11 @@ impl Library {
         Ok(())
     }
 
+    /// The names that are declared.
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        self.scope.visible().map(|(name, _)| name)
+    }
+
     /// Adds the declarations of a library file.
     pub(crate) fn load(&mut self, source: &Source) -> Result<(), Diagnostics> {
         self.all_or_nothing(|library, findings| library.add_file(source, findings))

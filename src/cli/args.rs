@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
+use clap_complete::Shell;
 
 use super::approximate::Approximate;
 use super::bench::Bench;
@@ -28,6 +29,7 @@ use crate::session::Input;
   hyperdelta run queries/interchanges.delta
   hyperdelta run -e 'boolean query {} = U {};'
   hyperdelta watch queries/interchanges.delta
+  hyperdelta repl --set Trails=datasets/trails.xml
   hyperdelta convert datasets/transit/north.xml -o north.wdb
 
 Exit status: 0 done, 1 error in a query, 2 wrong usage, 3 data missing, malformed or over a limit"#
@@ -50,6 +52,11 @@ pub(super) enum Command {
   hyperdelta watch queries/interchanges.delta
   hyperdelta watch --format json --poll 30 queries/interchanges.delta")]
     Watch(Spread<Watch>),
+    /// Type queries one after another, over files that stay loaded
+    #[command(after_help = "Examples:
+  hyperdelta repl --set N=datasets/transit/network.wdb#network
+  hyperdelta repl --expand --set Trails=datasets/trails.xml")]
+    Repl(Flags),
     /// Check queries, or rules in .dl files; with --links, the data too
     #[command(after_help = "Examples:
   hyperdelta check queries/*.delta
@@ -79,12 +86,12 @@ pub(super) enum Command {
   hyperdelta bisim --watch datasets/transit/network.wdb")]
     Bisim(Bisim),
     /// Write a data file with its equal sets merged
-    #[command(after_help = "Example:\n  hyperdelta minimize system.aut -o minimal.aut")]
+    #[command(after_help = "Example:\n  hyperdelta minimize datasets/courses.edges -o minimal.aut")]
     Minimize(Convert),
     /// Serve the bisimulation Oracle, and a live page for queries
     #[command(after_help = "Examples:
   hyperdelta serve datasets/transit/network.wdb --examples queries/*.delta
-  hyperdelta serve https://example.org/db/index.xml --listen 127.0.0.1:9000")]
+  hyperdelta serve datasets/trails.xml --listen 127.0.0.1:9000")]
     Serve(Serve),
     /// Write what a file or a folder settles about the equality of its sets
     #[command(after_help = "Examples:
@@ -93,14 +100,22 @@ pub(super) enum Command {
     Approximate(Approximate),
     /// Write a seeded data set
     #[command(after_help = "Examples:
-  hyperdelta generate bibliography --size 50000 --files 250 -o data/bib.xml
+  hyperdelta generate bibliography --size 5000 --files 25 -o data/bib.xml
   hyperdelta generate chain --size 20000 --copies 2 -o chains.aut")]
     Generate(Generate),
     /// Time the maintenance of bisimulation under random edits
     #[command(after_help = "Examples:
-  hyperdelta bench bibliography --size 100000 --plot latency.svg
-  hyperdelta bench system.aut --batches 1,100 --format json")]
+  hyperdelta bench bibliography --size 1000 --plot latency.svg
+  hyperdelta bench datasets/courses.edges --batches 1,100 --format json")]
     Bench(Spread<Bench>),
+    /// Print the script that makes a shell complete commands and flags
+    #[command(after_help = "Examples:
+  hyperdelta completions bash > ~/.local/share/bash-completion/completions/hyperdelta
+  hyperdelta completions fish > ~/.config/fish/completions/hyperdelta.fish")]
+    Completions {
+        /// The shell that is to read it
+        shell: Shell,
+    },
 }
 
 #[derive(Args)]

@@ -4,15 +4,20 @@ use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-use super::args::{Check, Explain, Queries};
+use clap::CommandFactory;
+use clap_complete::Shell;
+
+use super::args::{Arguments, Check, Explain, Queries};
 use super::failure::Failure;
 use super::terminal::{self, LoadBar};
+use super::transcript::Transcript;
+use crate::api::Session;
 use crate::data::{self, GraphFile};
 use crate::datalog::{Checked, Report};
 use crate::engine::RuleProgram;
 use crate::model::{Location, SetName};
-use crate::output::{self, Format, Naming};
-use crate::session::{self, Answer, Database, Input, Script, Settings, Step, Timings};
+use crate::output;
+use crate::session::{self, Database, Input, Script, Settings, Timings};
 
 const BUFFER_BYTES: usize = 1 << 16;
 
@@ -21,60 +26,22 @@ pub(super) fn standard_output() -> impl Write {
 }
 
 pub(super) fn run(arguments: &Queries) -> Result<(), Failure> {
-    let (flags, bar, mut timings) = (&arguments.flags, LoadBar::default(), Timings::default());
-    let (inputs, settings) = (arguments.inputs()?, flags.settings(&bar)?);
-    let script = timings.measure("check", || Script::read(&inputs, &settings))?;
-    let (mut database, naming) = (Database::for_queries(&settings), flags.naming(&settings));
-    let evaluation = session::evaluate(&script.queries, &mut database, &settings, &mut timings)
-        .and_then(|done| {
-            timings.measure("load", || done.open(&mut database, &naming)).map(|()| done)
-        });
+    let (flags, bar, inputs) = (&arguments.flags, LoadBar::default(), arguments.inputs()?);
+    let mut session = Session::open(flags.options(&bar)?)?;
+    let queries = session.compile_inputs(&inputs)?;
+    let answers = session.run(&queries);
     bar.clear();
-    terminal::warnings(&mut database);
-    let evaluation = evaluation?;
-    let style = (flags.format(), &naming);
-    timings
-        .measure("write", || write_steps(&script.steps, &evaluation.answers, &database, style))?;
+    session.take_warnings().iter().for_each(terminal::warning);
+    let (answers, mut transcript) = (answers?, Transcript::new(flags.format()));
+    session
+        .timings
+        .measure("write", || transcript.write(&mut standard_output(), &queries, &answers))?;
     if flags.timings {
-        terminal::timings(&timings);
-        terminal::statistics(&database);
-        terminal::note(format_args!("workers: {}", evaluation.workers));
-        terminal::profile(&evaluation.engine.profile());
+        terminal::costs(&mut session);
     }
     // The process is about to end, which frees all this far faster.
-    std::mem::forget((database, evaluation));
+    std::mem::forget((session, answers));
     Ok(())
-}
-
-fn write_steps(
-    steps: &[Step],
-    answers: &[Answer],
-    database: &Database,
-    (format, naming): (Format, &Naming),
-) -> io::Result<()> {
-    let mut out = standard_output();
-    let is_boolean =
-        |step: &_| matches!(step, &Step::Answer(at) if matches!(answers[at], Answer::Boolean(_)));
-    for (at, step) in steps.iter().enumerate() {
-        if format == Format::Text && at > 0 && !(is_boolean(step) && is_boolean(&steps[at - 1])) {
-            writeln!(out)?;
-        }
-        match step {
-            Step::Listing(listing) if format == Format::Text => {
-                writeln!(out, "{}", listing.trim_end())?
-            }
-            // It would spoil output that a program is to read.
-            Step::Listing(listing) => terminal::note(listing.trim_end()),
-            &Step::Answer(query) => match &answers[query] {
-                &Answer::Boolean(value) => format.write_boolean(&mut out, query + 1, value)?,
-                Answer::Set(set) => {
-                    let snapshot = set.snapshot(database, naming);
-                    format.write_sets(&mut out, Some(query + 1), &snapshot, &database.labels)?;
-                }
-            },
-        }
-    }
-    out.flush()
 }
 
 pub(super) fn check(Check { links, queries: arguments }: &Check) -> Result<(), Failure> {
@@ -168,6 +135,13 @@ fn read_queries_and_rules(
     } else {
         Err(session::Error::Invalid(mistakes).into())
     }
+}
+
+pub(super) fn completions(shell: Shell) -> Result<(), Failure> {
+    // The generator panics if it cannot write.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "hyperdelta", &mut script);
+    Ok(io::stdout().write_all(&script)?)
 }
 
 pub(super) fn write_file(

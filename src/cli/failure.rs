@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::terminal;
+use crate::api::{self, ErrorKind};
 use crate::bench;
 use crate::cluster::ClusterError;
 use crate::facts::SiteError;
@@ -39,6 +40,12 @@ pub(super) enum Failure {
     Leader(u8),
 }
 
+impl From<api::Error> for Failure {
+    fn from(error: api::Error) -> Self {
+        Self::Session(error.0)
+    }
+}
+
 impl Failure {
     /// Tells the user, and gives the exit status.
     pub(super) fn report(&self) -> ExitCode {
@@ -54,10 +61,13 @@ impl Failure {
         match self {
             Self::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => 0,
             Self::Leader(status) => *status,
-            Self::Session(Error::Invalid(_) | Error::Compile(_)) => QUERY,
-            Self::Usage(_) | Self::Generate(_) | Self::Session(Error::Unreadable(_)) => USAGE,
-            Self::Session(Error::Data(_) | Error::NoSuchSet(_) | Error::Watch(_))
-            | Self::Output(_)
+            Self::Session(error) => match ErrorKind::of(error) {
+                ErrorKind::Query => QUERY,
+                ErrorKind::Usage => USAGE,
+                ErrorKind::Data => DATA,
+            },
+            Self::Usage(_) | Self::Generate(_) => USAGE,
+            Self::Output(_)
             | Self::Site(_)
             | Self::DeadLinks(_)
             | Self::Bench(_)

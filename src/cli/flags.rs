@@ -10,12 +10,13 @@ use encoding_rs::Encoding;
 
 use super::failure::Failure;
 use super::terminal::LoadBar;
+use crate::api::Options;
 use crate::data::{self, Limits, TextMode};
 use crate::engine::DEFAULT_MAX_SIZE;
 use crate::lazy::{Oracle, Sources};
 use crate::model::{Location, SetName};
 use crate::output::{Format, Naming};
-use crate::session::Settings;
+use crate::session::{DEFAULT_MAX_QUERY_DEPTH, Settings};
 
 const MAX_WORKERS: usize = 256;
 
@@ -82,7 +83,7 @@ pub(super) struct Flags {
     no_optimise: bool,
 
     /// Deepest nesting of a query
-    #[arg(long, value_name = "N", default_value_t = 500, help_heading = "Limits")]
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_MAX_QUERY_DEPTH, help_heading = "Limits")]
     max_query_depth: usize,
     /// Most terms and formulas in a query, once its calls are expanded
     #[arg(long, value_name = "N", default_value_t = DEFAULT_MAX_SIZE, help_heading = "Limits")]
@@ -122,6 +123,11 @@ pub(super) struct Flags {
 }
 
 impl Flags {
+    pub(super) fn options(&self, bar: &LoadBar) -> Result<Options, Failure> {
+        let settings = self.settings(bar)?;
+        Ok(Options::of(self.naming(&settings), settings))
+    }
+
     pub(super) fn settings(&self, bar: &LoadBar) -> Result<Settings, Failure> {
         let directory = std::env::current_dir()
             .map_err(|error| Failure::Usage(format!("no working directory: {error}")))?;

@@ -11,9 +11,11 @@ mod failure;
 mod flags;
 mod generate;
 mod outline;
+mod repl;
 mod rules;
 mod serve;
 mod terminal;
+mod transcript;
 mod watch;
 
 use std::ffi::OsString;
@@ -24,12 +26,14 @@ use clap::Parser;
 use args::{Arguments, Command};
 use convert::Equals;
 
+use crate::api::with_deep_stack;
+
 /// Runs the `hyperdelta` command line, given its arguments with the program's name first.
 ///
 /// It writes to the standard streams and returns the exit status: 0 when done, 1 for an error in
 /// a query, 2 for wrong usage, and 3 for data that cannot be read or written. It is meant to be
-/// the last thing that a process does, as it does not free what it has loaded. Deeply nested
-/// queries need a large stack.
+/// the last thing that a process does, as it does not free what it has loaded, and `repl`
+/// takes over Ctrl-C.
 pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     let command = match Arguments::try_parse_from(arguments) {
         Ok(arguments) => arguments.command,
@@ -39,9 +43,15 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
             return ExitCode::from(if error.use_stderr() { failure::USAGE } else { 0 });
         }
     };
+    with_deep_stack(|| execute(command))
+}
+
+fn execute(command: Command) -> ExitCode {
     let done = match command {
         Command::Run(arguments) => arguments.run(commands::run),
         Command::Watch(arguments) => arguments.run(watch::watch),
+        Command::Repl(flags) => repl::repl(&flags),
+        Command::Completions { shell } => commands::completions(shell),
         Command::Check(arguments) => commands::check(&arguments),
         Command::Explain(arguments) => commands::explain(&arguments),
         Command::Convert(arguments) => convert::convert(&arguments, Equals::Kept),

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use indicatif::{HumanBytes, ProgressBar, ProgressStyle};
 use parking_lot::Mutex;
 
+use crate::api::Session;
 use crate::data::Progress;
 use crate::engine::{Cost, Origin};
 use crate::session::{self, Database, Timings};
@@ -49,6 +50,16 @@ pub(super) fn timings(timings: &Timings) {
     }
 }
 
+/// What `--timings` tells of the last run, after which the count starts anew.
+pub(super) fn costs(session: &mut Session) {
+    timings(&std::mem::take(&mut session.timings));
+    statistics(&session.kept.database);
+    if let Some(evaluation) = &session.last {
+        note(format_args!("workers: {}", evaluation.workers));
+        profile(&evaluation.engine.profile());
+    }
+}
+
 pub(super) fn profile(costs: &[(Origin, Cost)]) {
     for (origin, Cost { time, rows }) in costs {
         note(format_args!("{:>10.2} ms {rows:>12} rows  {origin}", time.as_secs_f64() * 1e3));
@@ -78,10 +89,13 @@ struct Load {
 
 impl LoadBar {
     pub(super) fn listener(&self) -> Option<Arc<dyn Fn(Progress) + Send + Sync>> {
-        let load = self.0.clone();
+        let load = Arc::downgrade(&self.0);
         let listener = move |progress| {
             let start = || Load { started: Instant::now(), bar: None };
-            load.lock().get_or_insert_with(start).show(progress);
+            // A load that has been given up outlives its bar.
+            if let Some(load) = load.upgrade() {
+                load.lock().get_or_insert_with(start).show(progress);
+            }
         };
         io::stderr().is_terminal().then(|| Arc::new(listener) as _)
     }

@@ -6,34 +6,25 @@ use super::args::Watch;
 use super::commands::standard_output;
 use super::failure::Failure;
 use super::terminal::{self, LoadBar};
-use crate::engine::Reach;
-use crate::output::{self, Board, Format};
-use crate::session::{Epoch, Error, Follower, Following};
+use crate::api::{Epoch, Follower};
+use crate::output::{self, Format};
+use crate::session::Error;
 
 pub(super) fn watch(arguments: &Watch) -> Result<(), Failure> {
     let (flags, bar) = (&arguments.queries.flags, LoadBar::default());
-    let mut settings = flags.settings(&bar)?;
-    settings.data.live = true;
-    let is_json = flags.format() == Format::Json;
-    let following = Following {
-        reach: if flags.expands() { Reach::All } else { Reach::Unnamed },
-        open_roots: !is_json && !flags.expands(),
-        poll: arguments.poll,
-    };
-    let mut board = Board::new(flags.format(), flags.naming(&settings));
-    let mut follower = Follower::new(arguments.queries.inputs()?, settings, following)?;
+    let (options, is_json) = (flags.options(&bar)?, flags.format() == Format::Json);
+    let mut follower =
+        Follower::new(arguments.queries.inputs()?, options, flags.format(), arguments.poll)?;
     let mut out = standard_output();
     loop {
         let Epoch { number, started, mut timings, listings, result } = follower.next_epoch()?;
         bar.clear();
-        terminal::warnings(follower.database());
+        follower.watch.take_warnings().iter().for_each(terminal::warning);
         listings.iter().for_each(|listing| terminal::note(listing.trim_end()));
         match result {
             Ok(outcomes) => {
-                let database = &*follower.database();
                 let changed = timings.measure("write", || {
-                    let changed =
-                        board.show(&mut out, number, outcomes, (database, &database.labels))?;
+                    let changed = follower.watch.show(&mut out, number, outcomes)?;
                     out.flush().map(|()| changed)
                 })?;
                 let took = started.elapsed();
@@ -61,7 +52,7 @@ pub(super) fn watch(arguments: &Watch) -> Result<(), Failure> {
         out.flush()?;
         if flags.timings {
             terminal::timings(&timings);
-            terminal::statistics(follower.database());
+            terminal::statistics(&follower.watch.live.database);
         }
     }
 }

@@ -93,17 +93,8 @@ pub(crate) struct Engine {
 }
 
 impl Engine {
-    /// `roots` are the ids of the program's names.
-    pub(crate) fn start(
-        program: &Program,
-        roots: &[SetId],
-        labels: &Labels,
-        settings: Settings,
-    ) -> Self {
-        Self::start_with_brake(program, roots, labels, settings, Brake::default())
-    }
-
-    /// An engine that can be stopped. Its epochs are run by [`Self::try_step`].
+    /// `roots` are the ids of the program's names. If the brake may be pulled, epochs are run by
+    /// [`Self::try_step`].
     pub(crate) fn start_with_brake(
         program: &Program,
         roots: &[SetId],

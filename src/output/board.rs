@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use super::view::{Difference, View};
-use super::{Format, Naming, Sets, json_changes, text_changes};
+use super::{Format, Layout, Naming, Sets, Whole, json_changes, text_changes};
 use crate::engine::Update;
 use crate::model::Labels;
 
@@ -18,6 +18,12 @@ pub(crate) struct Outcome {
 enum Shown {
     Boolean(bool),
     Set(Box<View>),
+}
+
+/// How an epoch has changed a result.
+pub(crate) enum News<'a> {
+    Boolean(bool),
+    Set(&'a View, &'a Difference),
 }
 
 /// The result last shown under each query number.
@@ -71,6 +77,54 @@ impl Board {
             changed.push(at);
         }
         Ok(changed)
+    }
+
+    /// Like [`Self::show`] for queries that keep their places, but tells instead of writing.
+    pub(crate) fn tell(
+        &mut self,
+        outcomes: Vec<Outcome>,
+        stored: &impl Sets,
+        mut listener: impl FnMut(usize, News<'_>),
+    ) {
+        self.shown.resize(outcomes.len(), None);
+        for (at, (outcome, slot)) in outcomes.into_iter().zip(&mut self.shown).enumerate() {
+            let former = slot.take();
+            *slot = Some(match outcome.update {
+                Update::Boolean(value) => {
+                    if !matches!(former, Some(Shown::Boolean(former)) if former == value) {
+                        listener(at, News::Boolean(value));
+                    }
+                    Shown::Boolean(value)
+                }
+                Update::Set { root, added, removed } => {
+                    let (mut view, is_new) = match former {
+                        Some(Shown::Set(view)) => (view, false),
+                        _ => (Box::new(View::new(root)), true),
+                    };
+                    let former_root = view.root;
+                    let difference =
+                        view.apply(root, (added, removed), |set| self.naming.spell(stored, set));
+                    if is_new || view.root != former_root || !difference.is_empty() {
+                        listener(at, News::Set(&view, &difference));
+                    }
+                    view.forget_names(former_root, &difference);
+                    Shown::Set(view)
+                }
+            });
+        }
+    }
+
+    /// Every result in full.
+    pub(crate) fn results(
+        &self,
+        (stored, labels): (&impl Sets, &Labels),
+    ) -> impl Iterator<Item = Whole> {
+        self.shown.iter().flatten().map(move |shown| match shown {
+            &Shown::Boolean(value) => Whole::Boolean(value),
+            Shown::Set(view) => {
+                Whole::Set(Layout::new(&view.snapshot(stored, &self.naming), labels))
+            }
+        })
     }
 
     /// Writes the result with this index in full, as text.

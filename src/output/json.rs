@@ -34,7 +34,7 @@ pub(super) fn write_sets<W: Write>(
     out.write_all(b"{")?;
     if let Some(query) = query {
         write!(out, r#""query":{query},"root":"#)?;
-        if let Some(name) = layout.root_name {
+        if let Some(name) = &layout.root_name {
             write_string(out, name)?;
             return writeln!(out, r#","sets":{{}}}}"#);
         }

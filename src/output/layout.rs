@@ -22,19 +22,19 @@ pub(super) enum Form<'a> {
 }
 
 /// A snapshot without repeated elements, in an order that depends only on its value and names.
-pub(super) struct Layout<'a> {
+pub(crate) struct Layout {
     /// Its labels are numerals that index `texts`, after one for each reference.
     graph: Graph,
     texts: Vec<String>,
-    references: HashMap<Vertex, &'a Reference>,
+    references: HashMap<Vertex, Reference>,
     equations: Vec<(String, Vertex)>,
     equation_of: HashMap<Vertex, usize>,
-    pub(super) root_name: Option<&'a str>,
+    pub(super) root_name: Option<String>,
 }
 
-impl<'a> Layout<'a> {
-    pub(super) fn new(snapshot: &'a Snapshot, labels: &Labels) -> Self {
-        let references = snapshot.references.iter().map(|(at, name)| (*at, name)).collect();
+impl Layout {
+    pub(crate) fn new(snapshot: &Snapshot, labels: &Labels) -> Self {
+        let references = snapshot.references.iter().cloned().collect();
         let (ranked, texts) = rank_labels(snapshot, &references, labels);
         let partition = refine(&ranked);
         let keys = sort_keys(&partition.quotient(&ranked));
@@ -69,7 +69,7 @@ impl<'a> Layout<'a> {
             references,
             equation_of: equations.iter().enumerate().map(|(at, (_, set))| (*set, at)).collect(),
             equations,
-            root_name: snapshot.root_name.as_deref(),
+            root_name: snapshot.root_name.clone(),
         };
         layout.add_equations(snapshot.subject);
         layout
@@ -79,8 +79,21 @@ impl<'a> Layout<'a> {
         self.equations.iter().map(|(name, set)| (name.as_str(), *set))
     }
 
-    pub(super) fn elements(&self, set: Vertex) -> impl ExactSizeIterator<Item = (&str, Vertex)> {
+    pub(crate) fn elements(&self, set: Vertex) -> impl ExactSizeIterator<Item = (&str, Vertex)> {
         self.graph.elements(set).iter().map(|&(label, member)| (self.text(label), member))
+    }
+
+    /// The set of the first equation.
+    pub(crate) fn root(&self) -> Vertex {
+        self.equations[0].1
+    }
+
+    /// What the database calls a set of a result.
+    pub(crate) fn set_name(&self, set: Vertex) -> Option<&str> {
+        match self.references.get(&set) {
+            Some(Reference::Local(name) | Reference::Foreign(name)) => Some(name),
+            None => self.root_name.as_deref().filter(|_| set == self.root()),
+        }
     }
 
     pub(super) fn form(&self, set: Vertex) -> Form<'_> {
@@ -160,7 +173,7 @@ impl<'a> Layout<'a> {
 /// A reference holds one label that is its alone, so it equals nothing else and sorts by name.
 fn rank_labels(
     snapshot: &Snapshot,
-    references: &HashMap<Vertex, &Reference>,
+    references: &HashMap<Vertex, Reference>,
     labels: &Labels,
 ) -> (Graph, Vec<String>) {
     let numeral = |rank: usize| Label::numeral(rank as u32).expect("fewer labels than ids");
@@ -176,7 +189,7 @@ fn rank_labels(
         texts.iter().zip(references.len()..).map(|(text, rank)| (text.1, numeral(rank))).collect();
     edges.iter_mut().for_each(|(_, label, _)| *label = ranks[label]);
 
-    let mut names: Vec<_> = references.iter().map(|(&set, &name)| (name, set)).collect();
+    let mut names: Vec<_> = references.iter().map(|(&set, name)| (name, set)).collect();
     names.sort_unstable();
     let empty = Vertex(snapshot.visible as u32);
     edges.extend(names.iter().enumerate().map(|(rank, &(_, set))| (set, numeral(rank), empty)));

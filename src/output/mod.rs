@@ -25,19 +25,25 @@ mod xml;
 use std::io::{self, Write};
 use std::path::Path;
 
-pub(crate) use board::{Board, Outcome};
+pub(crate) use board::{Board, News, Outcome};
 pub(crate) use classes::Classes;
 pub(crate) use file::replace_file;
 pub(crate) use graphs::{GraphFormat, GraphSize};
 pub(crate) use json_changes::{write_error, write_settled};
-use layout::Layout;
+pub(crate) use layout::Layout;
 pub(crate) use outline::Outline;
-pub(crate) use quote::{LabelText, SimpleName};
+pub(crate) use quote::{AtomText, LabelText, PathStep, SimpleName};
 pub(crate) use relations::{RelationBoard, Spelling, write_relations};
 pub(crate) use snapshot::{Naming, Sets, Snapshot};
 pub(crate) use xml::{FOOTER as XML_WDB_FOOTER, HEADER as XML_WDB_HEADER, Markup};
 
 use crate::model::Labels;
+
+/// A result that no longer depends on the database.
+pub(crate) enum Whole {
+    Boolean(bool),
+    Set(Layout),
+}
 
 /// A way to write sets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -88,14 +94,22 @@ impl Format {
         snapshot: &Snapshot,
         labels: &Labels,
     ) -> io::Result<()> {
-        let layout = Layout::new(snapshot, labels);
+        self.write_layout(out, query, &Layout::new(snapshot, labels))
+    }
+
+    pub(crate) fn write_layout(
+        self,
+        out: &mut impl Write,
+        query: Option<usize>,
+        layout: &Layout,
+    ) -> io::Result<()> {
         match self {
-            Self::Text => text::write_sets(out, &layout),
-            Self::Json => json::write_sets(out, query, &layout),
-            Self::Xml => xml::write_sets(out, &layout),
-            Self::Dot => dot::write_sets(out, &layout),
-            Self::Aut => GraphFormat::Aut.write_sets(out, &layout),
-            Self::Edges => GraphFormat::Edges.write_sets(out, &layout),
+            Self::Text => text::write_sets(out, layout),
+            Self::Json => json::write_sets(out, query, layout),
+            Self::Xml => xml::write_sets(out, layout),
+            Self::Dot => dot::write_sets(out, layout),
+            Self::Aut => GraphFormat::Aut.write_sets(out, layout),
+            Self::Edges => GraphFormat::Edges.write_sets(out, layout),
         }
     }
 

@@ -6,13 +6,13 @@ use std::fmt::{self, Display, Formatter, Write};
 pub(crate) struct LabelText<'a>(pub(crate) &'a str);
 
 /// Displays an atom in double quotes.
-pub(super) struct AtomText<'a>(pub(super) &'a str);
+pub(crate) struct AtomText<'a>(pub(crate) &'a str);
 
 /// Displays a simple name, in backquotes unless it is an identifier.
 pub(crate) struct SimpleName<'a>(pub(crate) &'a str);
 
 /// Displays a label as a step of a path: bare, if it is a word.
-pub(super) struct PathStep<'a>(pub(super) &'a str);
+pub(crate) struct PathStep<'a>(pub(crate) &'a str);
 
 /// Displays text between tabs: without quotes, but with their escapes.
 pub(super) struct Field<'a>(pub(super) &'a str);

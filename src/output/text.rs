@@ -10,7 +10,7 @@ use crate::model::Vertex;
 const ONE_LINE: usize = 64;
 
 pub(super) fn write_sets(out: &mut impl Write, layout: &Layout) -> io::Result<()> {
-    if let Some(name) = layout.root_name {
+    if let Some(name) = &layout.root_name {
         writeln!(out, "-- {name}")?;
     }
     for (at, (name, set)) in layout.equations().enumerate() {

@@ -9,9 +9,9 @@ use crate::model::{Edge, Label, SetId, SetName};
 
 /// The edges that one epoch adds to a view and removes from it.
 #[derive(Default)]
-pub(super) struct Difference {
-    pub(super) added: BTreeSet<Edge>,
-    pub(super) removed: BTreeSet<Edge>,
+pub(crate) struct Difference {
+    pub(crate) added: BTreeSet<Edge>,
+    pub(crate) removed: BTreeSet<Edge>,
 }
 
 impl Difference {
@@ -22,8 +22,8 @@ impl Difference {
 
 /// Exactly the edges in reach of a root.
 #[derive(Clone)]
-pub(super) struct View {
-    pub(super) root: SetId,
+pub(crate) struct View {
+    pub(crate) root: SetId,
     pub(super) edges: BTreeSet<Edge>,
     /// The edges turned round.
     holders: BTreeSet<Edge>,
@@ -89,7 +89,7 @@ impl View {
         Difference { added: &self.edges - &former.edges, removed: &former.edges - &self.edges }
     }
 
-    pub(super) fn name(&self, set: SetId) -> Option<&str> {
+    pub(crate) fn name(&self, set: SetId) -> Option<&str> {
         self.names.get(&set).map(String::as_str)
     }
 

@@ -9,13 +9,13 @@ use super::run::Run;
 use super::{Database, Error, Settings};
 use crate::check::tree::Query;
 use crate::data::Change;
-use crate::engine::{Program, Purpose, Reach};
+use crate::engine::{Brake, Program, Purpose, Reach};
 use crate::lazy::Loader;
 use crate::model::{Location, SetId, SetName};
 use crate::output::Outcome;
 
-pub(super) struct Live {
-    pub(super) database: Database,
+pub(crate) struct Live {
+    pub(crate) database: Database,
     settings: Settings,
     reach: Reach,
     loader: Loader,
@@ -50,18 +50,18 @@ struct Revision {
 }
 
 /// What one update did.
-pub(super) struct Advance {
+pub(crate) struct Advance {
     /// One for each query.
-    pub(super) outcomes: Vec<Outcome>,
-    pub(super) changed_anything: bool,
+    pub(crate) outcomes: Vec<Outcome>,
+    pub(crate) changed_anything: bool,
     /// The sets that have gained a name. Each file that has come in by itself has one.
-    pub(super) named: Vec<SetId>,
+    pub(crate) named: Vec<SetId>,
     /// Whether further files were tried on demand.
-    pub(super) has_read: bool,
+    pub(crate) has_read: bool,
 }
 
 impl Live {
-    pub(super) fn new(settings: Settings, reach: Reach) -> Self {
+    pub(crate) fn new(settings: Settings, reach: Reach) -> Self {
         Self {
             database: Database::for_queries(&settings),
             loader: Loader::new(settings.facts.clone()),
@@ -76,7 +76,7 @@ impl Live {
     }
 
     /// Makes `queries` the ones to answer from the next [`Self::advance`] that can read their roots.
-    pub(super) fn revise(&mut self, queries: Vec<Query>) -> Result<(), Error> {
+    pub(crate) fn revise(&mut self, queries: Vec<Query>) -> Result<(), Error> {
         if queries == self.queries {
             self.revision = None;
             return Ok(());
@@ -96,7 +96,7 @@ impl Live {
 
     /// Reads the `changed` files again, and whatever the queries then need. After an error, the
     /// next success tells of all that has happened since the last.
-    pub(super) fn advance(&mut self, changed: &[Location]) -> Result<Advance, Error> {
+    pub(crate) fn advance(&mut self, changed: &[Location]) -> Result<Advance, Error> {
         if !self.is_owing {
             self.database.store.recycle();
         }
@@ -210,7 +210,7 @@ impl Live {
 
     fn run(&self, program: &Program, data: Arc<Change>) -> Result<Run, Error> {
         let purpose = if self.settings.eager { Purpose::Live } else { Purpose::Lazy };
-        Run::start((program, purpose), data, &self.database, &self.settings)
+        Run::start((program, purpose), data, &self.database, (&self.settings, Brake::default()))
     }
 }
 

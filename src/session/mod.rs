@@ -1,13 +1,13 @@
 //! Ties the library, the store and the engine together. Nothing here prints.
 //!
-//! A [`Script`] is checked text. [`evaluate`] answers its queries once; a [`Follower`] goes on
+//! A [`Script`] is checked text. [`evaluate`] answers its queries once; a [`Live`] goes on
 //! answering them as files change.
 
 mod absent;
 mod census;
 mod database;
 mod deduce;
-mod follow;
+mod kept;
 mod live;
 mod minimal;
 mod once;
@@ -22,17 +22,18 @@ use std::path::PathBuf;
 pub(crate) use census::Census;
 pub(crate) use database::Database;
 pub(crate) use deduce::{RuleFollower, deduce, read_rules};
-pub(crate) use follow::{Epoch, Follower, Following, open_root};
+pub(crate) use kept::Kept;
+pub(crate) use live::{Advance, Live};
 pub(crate) use minimal::minimal_graph;
-pub(crate) use once::{Answer, evaluate};
-pub(crate) use script::{Input, Script, Step};
+pub(crate) use once::{Answer, Evaluation, evaluate};
+pub(crate) use script::{Input, Script, Step, open_root};
 pub(crate) use timings::Timings;
-pub(crate) use vigil::{Due, Vigil};
+pub(crate) use vigil::{Due, Vigil, note_error};
 
 use crate::check::Diagnostics;
 use crate::check::tree::Query;
 use crate::data::{self, DataError};
-use crate::engine::{self, CompileError, CompileOptions, Program, Purpose, Reach};
+use crate::engine::{self, CompileError, CompileOptions, Halted, Program, Purpose, Reach};
 use crate::lazy;
 use crate::model::SetName;
 use crate::watch::WatchError;
@@ -40,6 +41,7 @@ use crate::watch::WatchError;
 /// Below this many edges, exchanging records between workers costs more than it saves.
 const PARALLEL_EDGES: usize = 50_000;
 const MAX_DEFAULT_WORKERS: usize = 8;
+pub(crate) const DEFAULT_MAX_QUERY_DEPTH: usize = 500;
 
 /// Everything that shapes a session but the queries themselves.
 #[derive(Clone)]
@@ -63,7 +65,7 @@ pub(crate) struct Settings {
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Error {
-    /// A query or library file that the user named cannot be read.
+    /// A query or library file that the user named cannot be read, or the name makes no sense.
     #[error("{0}")]
     Unreadable(String),
     /// The mistakes of each source that has any.
@@ -78,6 +80,8 @@ pub(crate) enum Error {
     NoSuchSet(SetName),
     #[error(transparent)]
     Watch(#[from] WatchError),
+    #[error(transparent)]
+    Halted(#[from] Halted),
 }
 
 pub(crate) fn render(diagnostics: &[Diagnostics], colour: bool) -> String {

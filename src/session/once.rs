@@ -7,7 +7,8 @@ use foldhash::HashSet;
 use super::run::Run;
 use super::{Database, Error, Settings, Timings};
 use crate::check::tree::Query;
-use crate::engine::{Engine, Purpose, Update};
+use crate::data::Change;
+use crate::engine::{Brake, Engine, Program, Purpose, Update};
 use crate::lazy::{self, Loader};
 use crate::model::{Edge, Label, SetId, SetName};
 use crate::output::{Naming, Sets, Snapshot};
@@ -30,21 +31,22 @@ pub(crate) struct Evaluation {
     pub(crate) engine: Engine,
 }
 
-/// Loads what `queries` need into an empty `database` and evaluates them as one program.
+/// Runs the `program` of `queries` on `data`, which is all that `database` holds, and reads what
+/// else they turn out to need.
 pub(crate) fn evaluate(
-    queries: &[Query],
+    (queries, program): (&[Query], &Program),
+    mut data: Change,
     database: &mut Database,
-    settings: &Settings,
+    (settings, brake): (&Settings, &Brake),
     timings: &mut Timings,
 ) -> Result<Evaluation, Error> {
-    let program = timings.measure("compile", || settings.compile(queries))?;
-    let mut data = timings.measure("load", || database.load(program.names()))?;
     let mut loader = Loader::new(settings.facts.clone());
     let mut run = 'restart: loop {
         database.warn_of_absent_labels(queries, &data.added);
         // Once no stub is left, the plan for a single epoch is the faster, even from scratch.
         let purpose = if database.store.has_stubs() { Purpose::Lazy } else { Purpose::Once };
-        let start = || Run::start((&program, purpose), Arc::new(data), database, settings);
+        let start =
+            || Run::start((program, purpose), Arc::new(data), database, (settings, brake.clone()));
         let mut run = timings.measure("evaluate", start)?;
         let store = &mut database.store;
         while let Some(change) =
@@ -55,7 +57,7 @@ pub(crate) fn evaluate(
                 data = timings.measure("load", || loader.snapshot(store));
                 continue 'restart;
             }
-            timings.measure("evaluate", || run.step(Arc::new(change)));
+            timings.measure("evaluate", || run.try_step(Arc::new(change)))?;
         }
         break run;
     };

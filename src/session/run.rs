@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Database, Error, Settings};
 use crate::data::Change;
-use crate::engine::{Engine, Program, Purpose, Update};
+use crate::engine::{Brake, Engine, Halted, Program, Purpose, Update};
 
 pub(super) struct Run {
     pub(super) engine: Engine,
@@ -21,22 +21,27 @@ impl Run {
         (program, purpose): (&Program, Purpose),
         data: Arc<Change>,
         database: &Database,
-        settings: &Settings,
+        (settings, brake): (&Settings, Brake),
     ) -> Result<Self, Error> {
         let roots = database.resolve_all(program.names())?;
         let workers = settings.workers_for(data.added.len());
-        let engine =
-            Engine::start(program, &roots, &database.labels, settings.engine(workers, purpose));
+        let settings = settings.engine(workers, purpose);
+        let engine = Engine::start_with_brake(program, &roots, &database.labels, settings, brake);
         let mut run = Self { engine, workers, edges: 0, updates: Vec::new() };
-        run.step(data);
+        run.try_step(data)?;
         Ok(run)
     }
 
     pub(super) fn step(&mut self, change: Arc<Change>) {
+        self.try_step(change).expect("nothing else holds the brake");
+    }
+
+    pub(super) fn try_step(&mut self, change: Arc<Change>) -> Result<(), Halted> {
         self.edges += change.added.len();
-        let updates = self.engine.step(change);
+        let updates = self.engine.try_step(change)?;
         self.updates.resize(updates.len(), Vec::new());
         self.updates.iter_mut().zip(updates).for_each(|(steps, update)| steps.push(update));
+        Ok(())
     }
 
     /// Whether `change` makes the data large enough for more workers.

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
 use super::{Error, Settings};
-use crate::check::tree::Query;
+use crate::check::tree::{Body, Query, Term};
 use crate::check::{Command, Diagnostics, Library, Source};
 use crate::data;
 use crate::model::Location;
@@ -32,6 +32,7 @@ pub(crate) enum Step {
 pub(crate) struct Script {
     pub(crate) queries: Vec<Query>,
     pub(crate) steps: Vec<Step>,
+    pub(crate) exits: bool,
 }
 
 impl Script {
@@ -46,12 +47,30 @@ impl Script {
     }
 
     /// Adds to `files` each one that it reads or tries to, whatever the outcome.
-    pub(super) fn read_noting_files(
+    pub(crate) fn read_noting_files(
         inputs: &[Input],
         settings: &Settings,
         files: &mut Vec<Location>,
     ) -> Result<Self, Error> {
-        let (mut library, mut mistakes) = read_library(settings, files)?;
+        let (mut library, mistakes) = read_library(settings, files)?;
+        Self::check(inputs, (&mut library, mistakes), settings, files)
+    }
+
+    /// Reads `inputs` with a library that outlasts them, and carries out what they add to it.
+    pub(crate) fn read_with(
+        inputs: &[Input],
+        library: &mut Library,
+        settings: &Settings,
+    ) -> Result<Self, Error> {
+        Self::check(inputs, (library, Vec::new()), settings, &mut Vec::new())
+    }
+
+    fn check(
+        inputs: &[Input],
+        (library, mut mistakes): (&mut Library, Vec<Diagnostics>),
+        settings: &Settings,
+        files: &mut Vec<Location>,
+    ) -> Result<Self, Error> {
         let mut script = Self::default();
         for input in inputs {
             let source = match input {
@@ -80,7 +99,10 @@ impl Script {
                     self.queries.push(query);
                 }
                 Command::List(listing) => self.steps.push(Step::Listing(listing)),
-                Command::Exit => return ControlFlow::Break(()),
+                Command::Exit => {
+                    self.exits = true;
+                    return ControlFlow::Break(());
+                }
             }
         }
         ControlFlow::Continue(())
@@ -119,4 +141,22 @@ fn read_text(
 ) -> Result<String, String> {
     files.push(file.clone());
     data::read_text(file, &settings.data).map_err(|error| error.to_string())
+}
+
+/// Makes a result that may be a named set into a new set with the same elements.
+pub(crate) fn open_root(query: &mut Query) {
+    if let Body::Set(term) = &mut query.body
+        && may_be_named(term)
+    {
+        *term = Term::Union(vec![term.clone()]);
+    }
+}
+
+fn may_be_named(term: &Term) -> bool {
+    match term {
+        Term::Name(_) | Term::Var(_) | Term::If(_) => true,
+        Term::Let(local) => may_be_named(&local.body),
+        Term::Call(call) => may_be_named(&call.definition.body),
+        _ => false,
+    }
 }

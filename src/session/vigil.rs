@@ -16,7 +16,7 @@ pub(crate) struct Vigil {
     poll: Duration,
     next_poll: Option<Instant>,
     /// The path of each query and library file, unless it is remote.
-    pub(super) sources: Vec<Option<PathBuf>>,
+    pub(crate) sources: Vec<Option<PathBuf>>,
     /// The data files that each path stands for: `--map` can make them several.
     data_files: HashMap<PathBuf, Vec<Location>>,
     /// What the store held, or wanted, when the watches were last set, and how many it counted.
@@ -52,12 +52,12 @@ impl Vigil {
         })
     }
 
-    pub(super) fn follows_files(&self) -> bool {
+    pub(crate) fn follows_files(&self) -> bool {
         !self.sources.is_empty() || !self.data_files.is_empty() || self.next_poll.is_some()
     }
 
     /// Returns once something is due. `is_failing` says that the store's last update failed.
-    pub(super) fn wait(&mut self, store: &Store, is_failing: bool) -> Result<Due, Error> {
+    pub(crate) fn wait(&mut self, store: &Store, is_failing: bool) -> Result<Due, Error> {
         self.wait_until(store, is_failing, None)
     }
 
@@ -122,7 +122,7 @@ impl Vigil {
     }
 
     /// Tells from the size of a change, not of the database, that no file has come or gone.
-    pub(super) fn knows_files(&self, store: &Store, newly_named: &[SetId]) -> bool {
+    pub(crate) fn knows_files(&self, store: &Store, newly_named: &[SetId]) -> bool {
         let (known, count) = &self.known_files;
         let mut names = newly_named
             .iter()
@@ -157,7 +157,7 @@ impl Vigil {
 }
 
 /// Remembers the message of `result`, and tells whether it differs from the one before.
-pub(super) fn note_error<T>(last: &mut Option<String>, result: &Result<T, Error>) -> bool {
+pub(crate) fn note_error<T>(last: &mut Option<String>, result: &Result<T, Error>) -> bool {
     let before = std::mem::replace(last, result.as_ref().err().map(Error::to_string));
     before != *last
 }

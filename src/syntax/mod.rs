@@ -9,6 +9,7 @@ mod parser;
 mod primitive;
 mod quoted;
 mod source;
+pub(crate) mod unfinished;
 
 pub(crate) use diagnostic::{Diagnostic, Diagnostics, nearest};
 pub(crate) use lexer::{is_identifier, show_token};

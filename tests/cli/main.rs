@@ -10,6 +10,8 @@ mod downloads;
 mod examples;
 mod formats;
 mod generate;
+#[cfg(unix)]
+mod help;
 mod language_manual;
 mod lazy;
 mod limits;
@@ -19,6 +21,7 @@ mod optimiser;
 mod oracle_client;
 mod outline;
 mod remote;
+mod repl;
 mod rules;
 mod serve_oracle;
 mod serve_queries;

@@ -81,10 +81,7 @@ struct Session {
 
 impl Session {
     fn new() -> Self {
-        let sandbox = Sandbox::with(&[]);
-        let mut copy = Command::new("cp");
-        copy.args(["-R", "datasets", "queries", "rules"]).arg(sandbox.path("")).current_dir(ROOT);
-        assert!(copy.status().unwrap().success());
+        let sandbox = Sandbox::with_examples();
         let ((output, terminal), (sender, lines)) = (std::io::pipe().unwrap(), mpsc::channel());
         std::thread::spawn(move || {
             let mut lines = BufReader::new(output).lines().map_while(Result::ok);

@@ -57,6 +57,15 @@ impl Sandbox {
         sandbox
     }
 
+    /// One with a copy of the shipped examples.
+    #[cfg(unix)]
+    pub fn with_examples() -> Self {
+        let (sandbox, mut copy) = (Self::with(&[]), Command::new("cp"));
+        copy.args(["-R", "datasets", "queries", "rules"]).arg(sandbox.path(""));
+        assert!(copy.current_dir(env!("CARGO_MANIFEST_DIR")).status().unwrap().success());
+        sandbox
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().canonicalize().unwrap().join(name)
     }

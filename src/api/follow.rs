@@ -2,23 +2,10 @@
 
 use std::time::{Duration, Instant, SystemTime};
 
-use super::live::{Advance, Live};
-use super::vigil::{Due, Vigil, note_error};
-use super::{Database, Error, Input, Script, Settings, Step, Timings};
-use crate::check::tree::{Body, Query, Term};
-use crate::engine::Reach;
+use super::{Options, Watch};
 use crate::model::Location;
-use crate::output::Outcome;
-
-/// What is followed, and how often.
-#[derive(Clone, Copy)]
-pub(crate) struct Following {
-    pub(crate) reach: Reach,
-    /// Whether a result that is itself a named set is followed into its elements.
-    pub(crate) open_roots: bool,
-    /// The time between two checks of the remote files.
-    pub(crate) poll: Duration,
-}
+use crate::output::{Format, Outcome};
+use crate::session::{Advance, Due, Error, Input, Script, Step, Timings, Vigil, note_error};
 
 /// What came of one batch of changes.
 pub(crate) struct Epoch {
@@ -35,9 +22,7 @@ pub(crate) struct Epoch {
 /// An endless series of epochs, the first of which loads everything.
 pub(crate) struct Follower {
     inputs: Vec<Input>,
-    settings: Settings,
-    following: Following,
-    live: Live,
+    pub(crate) watch: Watch,
     vigil: Vigil,
     due: Due,
     epochs: u64,
@@ -48,24 +33,19 @@ pub(crate) struct Follower {
 impl Follower {
     pub(crate) fn new(
         inputs: Vec<Input>,
-        settings: Settings,
-        following: Following,
+        options: Options,
+        format: Format,
+        poll: Duration,
     ) -> Result<Self, Error> {
         Ok(Self {
             inputs,
-            live: Live::new(settings.clone(), following.reach),
-            settings,
-            following,
-            vigil: Vigil::new(following.poll)?,
+            watch: Watch::new(options, format),
+            vigil: Vigil::new(poll)?,
             due: Due { script: true, certain: true, ..Due::default() },
             epochs: 0,
             script_error: None,
             data_error: None,
         })
-    }
-
-    pub(crate) fn database(&mut self) -> &mut Database {
-        &mut self.live.database
     }
 
     /// Whether any file is followed, so that a further epoch can come.
@@ -77,7 +57,8 @@ impl Follower {
     pub(crate) fn next_epoch(&mut self) -> Result<Epoch, Error> {
         loop {
             if !self.due.script && self.due.data.is_empty() {
-                self.due = self.vigil.wait(&self.live.database.store, self.data_error.is_some())?;
+                self.due =
+                    self.vigil.wait(&self.watch.live.database.store, self.data_error.is_some())?;
             }
             if let Some(epoch) = self.catch_up()? {
                 self.epochs += 1;
@@ -105,22 +86,22 @@ impl Follower {
                 Ok(listings) => epoch.listings = listings,
                 Err(error) => {
                     // The data stays due: it gets an epoch of its own, with the former queries.
-                    self.vigil.watch(&self.live.database.store, read_from, true)?;
+                    self.vigil.watch(&self.watch.live.database.store, read_from, true)?;
                     return Ok(news.then_some(Epoch { result: Err(error), ..epoch }));
                 }
             }
         }
         let Due { data: changed, paths, .. } = std::mem::take(&mut self.due);
-        let advance = epoch.timings.measure("update", || self.live.advance(&changed));
+        let advance = epoch.timings.measure("update", || self.watch.live.advance(&changed));
         if advance.is_err() && self.vigil.is_saving(&paths)? {
             // The read was torn by the next save, whose epoch will cover this one too.
-            self.vigil.watch(&self.live.database.store, read_from, true)?;
+            self.vigil.watch(&self.watch.live.database.store, read_from, true)?;
             return Ok(None);
         }
         let recovered_or_failed_anew = note_error(&mut self.data_error, &advance);
         news |= recovered_or_failed_anew;
         news |= advance.as_ref().is_ok_and(|advance| advance.changed_anything);
-        let store = &self.live.database.store;
+        let store = &self.watch.live.database.store;
         let knows_files = |it: &Advance| !it.has_read && self.vigil.knows_files(store, &it.named);
         let same_files = || advance.as_ref().is_ok_and(knows_files);
         if read_script || recovered_or_failed_anew || !same_files() {
@@ -132,35 +113,14 @@ impl Follower {
 
     fn read_script(&mut self) -> Result<Vec<String>, Error> {
         let mut files = Vec::new();
-        let script = Script::read_noting_files(&self.inputs, &self.settings, &mut files);
+        let script = Script::read_noting_files(&self.inputs, &self.watch.settings, &mut files);
         self.vigil.sources = files.into_iter().map(Location::into_path).collect();
-        let Script { mut queries, steps } = script?;
-        if self.following.open_roots {
-            queries.iter_mut().for_each(open_root);
-        }
-        self.live.revise(queries)?;
+        let Script { queries, steps, .. } = script?;
+        self.watch.revise(queries)?;
         let listing = |step| match step {
             Step::Listing(listing) => Some(listing),
             Step::Answer(_) => None,
         };
         Ok(steps.into_iter().filter_map(listing).collect())
-    }
-}
-
-/// Makes a result that may be a named set into a new set with the same elements.
-pub(crate) fn open_root(query: &mut Query) {
-    if let Body::Set(term) = &mut query.body
-        && may_be_named(term)
-    {
-        *term = Term::Union(vec![term.clone()]);
-    }
-}
-
-fn may_be_named(term: &Term) -> bool {
-    match term {
-        Term::Name(_) | Term::Var(_) | Term::If(_) => true,
-        Term::Let(local) => may_be_named(&local.body),
-        Term::Call(call) => may_be_named(&call.definition.body),
-        _ => false,
     }
 }

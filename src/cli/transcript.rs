@@ -1,0 +1,53 @@
+//! Writes answers and listings in the order of their commands.
+
+use std::io::{self, Write};
+
+use super::terminal;
+use crate::api::{Answer, Queries};
+use crate::output::Format;
+use crate::session::Step;
+
+pub(super) struct Transcript {
+    format: Format,
+    answers_written: usize,
+    /// Whether the last thing written was a boolean, unless nothing needs setting apart from it.
+    after_boolean: Option<bool>,
+}
+
+impl Transcript {
+    pub(super) fn new(format: Format) -> Self {
+        Self { format, answers_written: 0, after_boolean: None }
+    }
+
+    /// A prompt has come between, so the next result needs no blank line.
+    pub(super) fn break_off(&mut self) {
+        self.after_boolean = None;
+    }
+
+    pub(super) fn write(
+        &mut self,
+        out: &mut impl Write,
+        queries: &Queries,
+        answers: &[Answer],
+    ) -> io::Result<()> {
+        let is_text = self.format == Format::Text;
+        for step in &queries.script.steps {
+            let is_boolean =
+                matches!(step, &Step::Answer(at) if answers[at].as_boolean().is_some());
+            let previous = self.after_boolean.replace(is_boolean);
+            if is_text && previous.is_some_and(|was_boolean| !(was_boolean && is_boolean)) {
+                writeln!(out)?;
+            }
+            match step {
+                Step::Listing(listing) if is_text => writeln!(out, "{}", listing.trim_end())?,
+                // It would spoil output that a program is to read.
+                Step::Listing(listing) => terminal::note(listing.trim_end()),
+                &Step::Answer(at) => {
+                    self.answers_written += 1;
+                    answers[at].write(out, self.format, self.answers_written)?;
+                }
+            }
+        }
+        out.flush()
+    }
+}
