@@ -114,7 +114,7 @@ fn chains(scratch: &Scratch) {
     for files in [1000, 4000] {
         let words = format!(
             "generate chain --size {} --copies 2 --files {} -o c.wdb",
-            10 * files,
+            2 * files,
             2 * files
         );
         finish(&mut scratch.hyperdelta(&words));
