@@ -38,7 +38,8 @@ fn short_chains(vertices: usize) -> String {
 /// Two sets of records, which match one to one.
 fn records(count: usize) -> String {
     let set = |name: &str, key: &dyn Fn(usize) -> usize| {
-        let record = |at| format!("record:{{key:\"k{}\", name:\"{name}{at}\"}}", key(at));
+        let record =
+            |at| format!("record:{{key:\"k{}\", name:\"{name}{at}\", kind:\"k\"}}", key(at));
         format!("{name} = {{{}}}\n", Vec::from_iter((0..count).map(record)).join(",\n"))
     };
     "both = { db:{a:a, b:b} }\n".to_owned() + &set("a", &|at| at) + &set("b", &|at| count - 1 - at)

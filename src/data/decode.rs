@@ -36,7 +36,7 @@ pub(super) fn decode(
     decoded.map_err(|Undecodable { before, byte, encoding }| {
         let advice = match marked {
             Some(_) => "the file is not in the encoding that it declares",
-            None => "save the file as UTF-8, or name a data file's encoding with --encoding",
+            None => "save the file as UTF-8, or name its encoding with --encoding",
         };
         let message = format!("byte 0x{byte:02X} is not valid {}; {advice}", encoding.name());
         Fault::new(before.len(), message).locate(file, &before)

@@ -2,7 +2,7 @@
 
 use super::Lowering;
 use super::context::{columns, lookup};
-use super::elements::Yield;
+use super::elements::{Unroll, Yield};
 use super::keys::Subjects;
 use super::set::{Known, Set};
 use super::sites::{Origins, Site};
@@ -79,7 +79,7 @@ impl Lowering {
     /// The members of `pair` under `label`, provided that they are all equal.
     fn end_of(&mut self, pair: &Set, label: &str) -> Yield<Known> {
         let label = Operand::label(label);
-        self.for_elements(pair, Some(&label), &mut |this, end| {
+        self.for_elements(pair, Some(&label), Unroll::Enumerations, &mut |this, end| {
             let other = this.some_element(pair, Some(&label), &mut |this, other| {
                 negation(this.equal(&other.member, &end.member))
             });

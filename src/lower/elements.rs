@@ -10,6 +10,15 @@ use crate::rules::{Body, Literal, Operand, Var, Vars, any_of, is_false, same, si
 /// How many copies of a subterm may be made, to see each element of an enumeration on its own.
 const MAX_UNROLLED: usize = 8;
 
+/// Which sets may be taken branch by branch.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Unroll {
+    /// To make a set: one branch keeps it in a form that later products and recursions can fuse.
+    Enumerations,
+    /// To decide a formula: each operand of a union can then be joined on its own.
+    Unions,
+}
+
 /// What a piece of a query yields, each under the body that generates it.
 pub(super) type Yield<R> = Vec<(Body, R)>;
 
@@ -86,13 +95,13 @@ impl Lowering {
         &mut self,
         set: &Set,
         label: Option<&Operand>,
+        unroll: Unroll,
         lower: &mut dyn FnMut(&mut Self, &Branch) -> Yield<R>,
     ) -> Yield<R> {
         let mark = self.mark();
-        let few = set.as_enumeration().and_then(|_| {
-            let branches = self.branches_labelled(set, label);
-            (branches.len() * self.unrolled <= MAX_UNROLLED).then_some(branches)
-        });
+        let may_unroll = unroll == Unroll::Unions || set.as_enumeration().is_some();
+        let few = may_unroll.then(|| self.branches_labelled(set, label));
+        let few = few.filter(|branches| branches.len() * self.unrolled <= MAX_UNROLLED);
         let branches = few.unwrap_or_else(|| self.only_branch(set, label).into_iter().collect());
         let outer = self.unrolled;
         self.unrolled *= branches.len();
@@ -112,8 +121,9 @@ impl Lowering {
         label: Option<&Operand>,
         condition: &mut dyn FnMut(&mut Self, &Branch) -> Body,
     ) -> Body {
-        let found =
-            self.for_elements(set, label, &mut |this, branch| vec![(condition(this, branch), ())]);
+        let found = self.for_elements(set, label, Unroll::Unions, &mut |this, branch| {
+            vec![(condition(this, branch), ())]
+        });
         any_of(found.into_iter().map(|(body, ())| body))
     }
 
@@ -121,19 +131,27 @@ impl Lowering {
     pub(super) fn generate<R>(
         &mut self,
         generators: &[Generator],
+        unroll: Unroll,
         lower: &mut dyn FnMut(&mut Self) -> Yield<R>,
     ) -> Yield<R> {
         let Some((first, rest)) = generators.split_first() else { return lower(self) };
         match first {
             Generator::Elements(binder) => {
                 let range = self.term(&binder.range);
-                self.for_elements(&range, wanted_label(binder).as_ref(), &mut |this, branch| {
-                    this.bound(bindings(binder, branch), |this| this.generate(rest, lower))
-                })
+                self.for_elements(
+                    &range,
+                    wanted_label(binder).as_ref(),
+                    unroll,
+                    &mut |this, branch| {
+                        this.bound(bindings(binder, branch), |this| {
+                            this.generate(rest, unroll, lower)
+                        })
+                    },
+                )
             }
             Generator::Path { start, legs } => {
                 let start = self.term(start);
-                self.follow(&start, legs, &mut |this| this.generate(rest, lower))
+                self.follow(&start, legs, &mut |this| this.generate(rest, unroll, lower))
             }
         }
     }

@@ -1,6 +1,7 @@
 //! Formulas.
 
 use super::Lowering;
+use super::elements::Unroll;
 use super::set::{Branch, Set};
 use crate::check::tree::{Comparison, Conditional, Formula, LabelRelation, Number};
 use crate::rules::{Body, Literal, Operand, Test, any_of, is_false, negation, same};
@@ -23,8 +24,9 @@ impl Lowering {
                 any_of([[left, right].concat(), neither])
             }
             Formula::Exists(generators, condition) => {
-                let found =
-                    self.generate(generators, &mut |this| vec![(this.formula(condition), ())]);
+                let found = self.generate(generators, Unroll::Unions, &mut |this| {
+                    vec![(this.formula(condition), ())]
+                });
                 any_of(found.into_iter().map(|(body, ())| body))
             }
             Formula::Equal(left, right) => {

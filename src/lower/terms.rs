@@ -1,6 +1,7 @@
 //! Terms.
 
 use super::context::{Task, TaskKind};
+use super::elements::Unroll;
 use super::set::{Branch, Known, Set, Shape};
 use super::sites::Origin;
 use super::{Binding, Lowering};
@@ -85,7 +86,7 @@ impl Lowering {
 
     fn collect(&mut self, collect: &Collect) -> Set {
         let mark = self.mark();
-        let elements = self.generate(&collect.generators, &mut |this| {
+        let elements = self.generate(&collect.generators, Unroll::Enumerations, &mut |this| {
             let mark = this.mark();
             let condition = this.formula(&collect.condition);
             if is_false(&condition) {

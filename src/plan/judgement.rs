@@ -5,12 +5,14 @@ use std::cmp::Reverse;
 use super::conjunction::{Conjunction, others};
 use super::goal::Goal;
 use super::graph::Graph;
-use crate::rules::{Literal, Operand, Var, Vars};
+use crate::rules::{Constant, Literal, Operand, Var, Vars};
 
 /// How good a join is. Earlier fields count first.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Merit {
     cannot_grow: bool,
+    /// Fields of one record are few, and together make a better key than either alone.
+    gathers_fields: bool,
     key_width: usize,
     is_related: bool,
     /// A variable that many parts hold is likely the whole in which they all lie.
@@ -76,6 +78,33 @@ impl Conjunction<'_> {
         }
     }
 
+    /// The labels under which `vars` are members of sets in `records`, or the keys of such members.
+    fn field_labels(&self, vars: &Vars, records: &Vars) -> Option<Vec<&Constant>> {
+        let (mut fields, mut keys) = (Vec::new(), Vec::new());
+        for literal in self.rule {
+            literal.visit(&mut |inner| match inner {
+                Literal::Atom(_, operands) => match operands.as_slice() {
+                    [Operand::Var(set), Operand::Constant(label), Operand::Var(member)]
+                        if records.contains(set) =>
+                    {
+                        fields.push((*member, label));
+                    }
+                    [Operand::Var(set), Operand::Var(key)] => keys.push((*set, *key)),
+                    _ => {}
+                },
+                Literal::Same(Operand::Var(left), Operand::Var(right)) => {
+                    keys.extend([(*left, *right), (*right, *left)])
+                }
+                _ => {}
+            });
+        }
+        let label_of = |var: &Var| {
+            let is_it = |(member, _): &&(Var, _)| member == var || keys.contains(&(*member, *var));
+            fields.iter().find(is_it).map(|(_, label)| *label)
+        };
+        vars.iter().map(label_of).collect()
+    }
+
     pub(super) fn merit(&self, graph: &Graph, (a, b): (usize, usize)) -> Merit {
         let (left, right) = (&self.parts[a], &self.parts[b]);
         let (ours, theirs) = (left.var_set(), right.var_set());
@@ -91,6 +120,12 @@ impl Conjunction<'_> {
         let loops = graph.loops(left.node).len().max(graph.loops(right.node).len());
         Merit {
             cannot_grow: left.is_keyed_by(&key) || right.is_keyed_by(&key),
+            gathers_fields: match [&ours, &theirs]
+                .map(|vars| self.field_labels(&(vars - &key), &key))
+            {
+                [Some(ours), Some(theirs)] => ours.iter().all(|label| !theirs.contains(label)),
+                _ => false,
+            },
             key_width: key.len(),
             is_related: !key.is_empty() || self.goals.iter().any(relates),
             key_holders: Reverse(key.iter().map(holders).min()),

@@ -42,6 +42,10 @@ impl Dialect {
             dialect.has_quotes = false;
         }
         dialect.title_rows = count_titles(&dialect.sample(text));
+        // One column whose cells hold another delimiter looks just like this.
+        if dialect.title_rows > 0 && dialect.start == 0 && dialect.delimiter != expected {
+            warn_of_guess(builder, dialect.delimiter, expected);
+        }
         Ok(dialect)
     }
 
@@ -82,13 +86,17 @@ impl Dialect {
             if rows > best.0 {
                 best = (rows, delimiter);
             } else if rows == best.0 && rows > 0 {
-                let (chosen, other) = (char::from(best.1), char::from(delimiter));
-                let advice = format!("if it is {other:?}, make `sep={other}` the first line");
-                builder.warn(0, format!("took {chosen:?} for the delimiter; {advice}"));
+                warn_of_guess(builder, best.1, delimiter);
             }
         }
         best.1
     }
+}
+
+fn warn_of_guess(builder: &mut Builder<'_>, chosen: u8, other: u8) {
+    let (chosen, other) = (char::from(chosen), char::from(other));
+    let advice = format!("if it is {other:?}, make `sep={other}` the first line");
+    builder.warn(0, format!("took {chosen:?} for the delimiter; {advice}"));
 }
 
 /// Under a wrong delimiter, text follows the closing quote of a quoted first cell.

@@ -35,7 +35,8 @@ pub(super) fn read(text: &str, mut builder: Builder<'_>, expected: u8) -> Result
         for (index, cell) in cells(&record).enumerate().filter(|(_, cell)| !cell.is_empty()) {
             let (found, named) = (record.len(), columns.len());
             let column = columns.get_mut(index).ok_or_else(|| {
-                let advice = "quote any cell that holds the delimiter, and remove any title";
+                let advice = "quote any cell that holds the delimiter, with no space before the \
+                              quote, and remove any title";
                 Fault::new(offset, format!("{found} cells under a header of {named}; {advice}"))
             })?;
             let column = *column.get_or_insert_with(|| name_column(index, header, &mut builder));

@@ -26,7 +26,7 @@ fn titles_are_skipped_and_named() {
         let mut site = Site::new();
         site.write("t.csv", format!("{title}town;size\nOslo;1,5\nÅ;"));
         assert_eq!(site.show("t.csv"), TOWNS, "{title}");
-        assert!(site.warnings()[0].ends_with("as a title above the header"));
+        assert!(site.warnings().last().unwrap().ends_with("as a title above the header"));
     }
 }
 
@@ -35,6 +35,12 @@ fn a_doubtful_delimiter_is_named() {
     let mut site = Site::new();
     assert_eq!(site.write("t.csv", "a,b;c\n1,2;3").show("t.csv"), "{row:{a:{1},b;c:{2;3}}}");
     assert_starts(&site.warnings()[0], "t.csv:1:1: took ',' for the delimiter");
+
+    let mut site = Site::new();
+    site.write("t.csv", "note\nx|y\nu|v").update(&["t.csv"]).unwrap();
+    assert_starts(&site.warnings()[0], "t.csv:1:1: took '|' for the delimiter; if it is ','");
+    site.write("u.csv", "sep=,\nnote\nx|y");
+    assert_eq!(site.show("u.csv"), "{row:{note:{x|y}}}");
 }
 
 #[test]
