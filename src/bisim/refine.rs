@@ -10,7 +10,7 @@ use hashbrown::HashTable;
 use hashbrown::hash_table::Entry;
 
 use super::{Numbering, stabilise};
-use crate::model::{Graph, Vertex, spread};
+use crate::model::{Graph, Label, Vertex, spread};
 
 /// The classes of a graph's vertices, numbered from 0 without gaps.
 #[derive(Clone, Debug)]
@@ -80,6 +80,7 @@ const UNFOUNDED: u32 = u32::MAX - 1;
 fn classify_bottom_up(graph: &Graph) -> (Partition, Vec<Vertex>) {
     let mut classes = vec![UNSEEN; graph.len()];
     let mut signatures = Signatures::for_graph(graph);
+    classify_shallow(graph, &mut classes, &mut signatures);
     let mut guesses = Vec::new();
     let mut signature = Vec::new();
     let mut path = Vec::new();
@@ -98,12 +99,7 @@ fn classify_bottom_up(graph: &Graph) -> (Partition, Vec<Vertex>) {
                 path.extend([(vertex, at + 1), (member, 0)]);
                 continue;
             }
-            signature.clear();
-            signature.extend(elements.iter().map(|&(label, member)| {
-                u64::from(label.bits()) << 32 | u64::from(classes[member.index()])
-            }));
-            signature.sort_unstable();
-            signature.dedup();
+            sign(elements, &classes, &mut signature);
             let class = signatures.intern(&signature);
             if signature.iter().any(|&pair| pair as u32 == UNFOUNDED) {
                 guesses.push((vertex, class));
@@ -117,6 +113,41 @@ fn classify_bottom_up(graph: &Graph) -> (Partition, Vec<Vertex>) {
     }
     let cyclic = guesses.into_iter().map(|(vertex, _)| vertex).collect();
     (Partition { classes, count: signatures.len() }, cyclic)
+}
+
+/// Sweeps to and fro over the vertices whose members all have classes, while that finds many.
+/// A sweep reads memory in order, whereas the search jumps wherever a link leads.
+fn classify_shallow(graph: &Graph, classes: &mut [u32], signatures: &mut Signatures) {
+    let mut signature = Vec::new();
+    for is_forward in [false, true].into_iter().cycle() {
+        let mut found = 0;
+        for step in 0..graph.len() {
+            let at = if is_forward { step } else { graph.len() - 1 - step };
+            let elements = graph.elements(Vertex(at as u32));
+            if classes[at] == UNSEEN
+                && elements.iter().all(|(_, member)| classes[member.index()] != UNSEEN)
+            {
+                sign(elements, classes, &mut signature);
+                classes[at] = signatures.intern(&signature);
+                found += 1;
+            }
+        }
+        if is_forward && found <= graph.len() / 8 {
+            return;
+        }
+    }
+}
+
+/// Sets `signature` to the distinct pairs of a label and a member's class, in order.
+#[inline]
+fn sign(elements: &[(Label, Vertex)], classes: &[u32], signature: &mut Vec<u64>) {
+    let pair = |&(label, member): &(Label, Vertex)| {
+        u64::from(label.bits()) << 32 | u64::from(classes[member.index()])
+    };
+    signature.clear();
+    signature.extend(elements.iter().map(pair));
+    signature.sort_unstable();
+    signature.dedup();
 }
 
 fn split_cyclic_part(graph: &Graph, partition: &mut Partition, cyclic: &[Vertex]) {
