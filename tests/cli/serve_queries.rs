@@ -127,7 +127,7 @@ const CUBE: &str =
 
 #[test]
 fn a_query_over_a_limit_is_stopped_and_freed() {
-    // Making no rows, it is stopped by time alone, and its matches all have one key.
+    // It has no result, and its matches all have one key.
     let barren =
         "boolean query exists _:x in A, _:y in A, l:_x in x, m:_y in y . (l < m and m < l)";
     let sandbox = wide(50_000);
@@ -137,7 +137,12 @@ fn a_query_over_a_limit_is_stopped_and_freed() {
         ("--query-timeout", "3", barren),
         ("--max-result-edges", "100", "set query A"),
     ] {
-        let server = Serving::start(&sandbox, &["--set", "A=wide.wdb#all", flag, value]);
+        let mut flags = vec!["--set", "A=wide.wdb#all", flag, value];
+        // On a fast machine the limit on rows would otherwise come before the one on time.
+        if flag == "--query-timeout" {
+            flags.extend(["--max-rows", "1000000000000"]);
+        }
+        let server = Serving::start(&sandbox, &flags);
         let mut stream = server.live(text);
         stream.expect_error(flag);
         assert_eq!(stream.next(), None);
