@@ -16,13 +16,13 @@ impl Checker<'_> {
         Some(match &*expr.kind {
             Kind::Truth(true) => TRUE,
             Kind::Truth(false) => FALSE,
-            Kind::Compare(left, ast::Comparison::Equal, right) => self.equality(left, right),
+            Kind::Compare(left, Comparison::Equal, right) => self.equality(left, right),
             Kind::Compare(left, order, right) => {
-                let relation = LabelRelation::Compare(comparison(*order));
+                let relation = LabelRelation::Compare(*order);
                 Formula::Labels(self.label(left), relation, self.label(right))
             }
             Kind::CompareNumbers(left, order, right) => {
-                Formula::Numbers(self.number(left), comparison(*order), self.number(right))
+                Formula::Numbers(self.number(left), *order, self.number(right))
             }
             Kind::Member(element, set) => {
                 let label = self.label(&element.label);
@@ -133,15 +133,5 @@ fn not(formula: Formula) -> Formula {
     match formula {
         Formula::Not(negated) => *negated,
         _ => Formula::Not(Box::new(formula)),
-    }
-}
-
-fn comparison(written: ast::Comparison) -> Comparison {
-    match written {
-        ast::Comparison::Equal => Comparison::Equal,
-        ast::Comparison::Less => Comparison::Less,
-        ast::Comparison::LessOrEqual => Comparison::LessOrEqual,
-        ast::Comparison::Greater => Comparison::Greater,
-        ast::Comparison::GreaterOrEqual => Comparison::GreaterOrEqual,
     }
 }

@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::vocabulary::Vocabulary;
 use crate::model::SetName;
+pub(crate) use crate::syntax::ast::Comparison;
 use crate::syntax::{Source, Span};
 
 /// A set or label variable. No two binders of one query or definition share a number.
@@ -199,15 +200,6 @@ pub(crate) enum Formula {
     If(Box<Conditional<Formula>>),
     Let(Box<Let<Formula>>),
     Call(Call<Formula>),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub(crate) enum Comparison {
-    Equal,
-    Less,
-    LessOrEqual,
-    Greater,
-    GreaterOrEqual,
 }
 
 /// How the left label stands to the right one. The right one is the side that had the wildcards.

@@ -4,6 +4,8 @@
 //! one grammar for all three needs no backtracking at `(`, `if`, `let` or `call`. Chains of
 //! operators are flat, so a tree is only as deep as its brackets.
 
+use serde::{Deserialize, Serialize};
+
 use super::Span;
 
 #[derive(Clone, Debug)]
@@ -135,7 +137,7 @@ pub(crate) enum Connective {
     Iff,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Comparison {
     Equal,
     Less,
