@@ -2,7 +2,6 @@
 
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
 use clap_complete::Shell;
@@ -12,7 +11,7 @@ use super::bench::Bench;
 use super::bisim::Bisim;
 use super::cluster::Spread;
 use super::failure::Failure;
-use super::flags::{Flags, parse_seconds};
+use super::flags::{Flags, Polling};
 use super::generate::Generate;
 use super::outline::Outline;
 use super::rules::Rules;
@@ -150,9 +149,8 @@ pub(super) struct Explain {
 
 #[derive(Args)]
 pub(super) struct Watch {
-    /// How often remote files are checked
-    #[arg(long, value_name = "SECONDS", default_value = "2", value_parser = parse_seconds)]
-    pub(super) poll: Duration,
+    #[command(flatten)]
+    pub(super) polling: Polling,
     #[command(flatten)]
     pub(super) queries: Queries,
 }

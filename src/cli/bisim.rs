@@ -1,13 +1,12 @@
 //! The `bisim` command.
 
 use std::io::{self, Write};
-use std::time::Duration;
 
 use clap::Args;
 
 use super::commands::{read_graph, standard_output};
 use super::failure::Failure;
-use super::flags::{Flags, parse_seconds};
+use super::flags::{Flags, Polling};
 use super::terminal::{self, LoadBar};
 use crate::bisim::{Summary, refine};
 use crate::data::Change;
@@ -26,9 +25,8 @@ pub(super) struct Bisim {
     /// Print that summary again after every change of the files
     #[arg(long)]
     watch: bool,
-    /// How often remote files are checked
-    #[arg(long, value_name = "SECONDS", default_value = "2", value_parser = parse_seconds)]
-    poll: Duration,
+    #[command(flatten)]
+    polling: Polling,
     #[command(flatten)]
     flags: Flags,
 }
@@ -38,7 +36,7 @@ pub(super) fn bisim(arguments: &Bisim) -> Result<(), Failure> {
     let (settings, is_json) = (flags.settings(&bar)?, is_json(flags)?);
     let files = whole_files(&arguments.data, &settings)?;
     if arguments.watch {
-        return watch(Census::new(files, settings, arguments.poll)?, flags, &bar);
+        return watch(Census::new(files, settings, arguments.polling.poll)?, flags, &bar);
     }
     let mut out = standard_output();
     let lone_graph = match &files[..] {

@@ -122,6 +122,14 @@ pub(super) struct Flags {
     max_cache_size: u64,
 }
 
+// The flag of the commands that follow their files. A doc comment would show in their help.
+#[derive(Args)]
+pub(super) struct Polling {
+    /// How often remote files are checked
+    #[arg(long, value_name = "SECONDS", default_value = "2", value_parser = parse_seconds)]
+    pub(super) poll: Duration,
+}
+
 impl Flags {
     pub(super) fn options(&self, bar: &LoadBar) -> Result<Options, Failure> {
         let settings = self.settings(bar)?;

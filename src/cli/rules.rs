@@ -2,14 +2,13 @@
 
 use std::io::Write;
 use std::path::PathBuf;
-use std::time::Duration;
 
 use clap::Args;
 
 use super::bisim::{load_files, whole_files};
 use super::commands::standard_output;
 use super::failure::Failure;
-use super::flags::{Flags, parse_seconds};
+use super::flags::{Flags, Polling};
 use super::terminal::{self, LoadBar};
 use crate::datalog::Report;
 use crate::engine::RuleProgram;
@@ -30,9 +29,8 @@ pub(super) struct Rules {
     /// Go on, and print the rows that each change of the files removes and adds
     #[arg(long)]
     watch: bool,
-    /// How often remote files are checked
-    #[arg(long, value_name = "SECONDS", default_value = "2", value_parser = parse_seconds)]
-    poll: Duration,
+    #[command(flatten)]
+    polling: Polling,
     #[command(flatten)]
     flags: Flags,
 }
@@ -48,7 +46,7 @@ pub(super) fn rules(arguments: &Rules) -> Result<(), Failure> {
     let base = Location::within(&settings.directory);
     if arguments.watch {
         let follower =
-            RuleFollower::new(&arguments.rules, files, report, settings, arguments.poll)?;
+            RuleFollower::new(&arguments.rules, files, report, settings, arguments.polling.poll)?;
         return watch(follower, base, flags, &bar);
     }
     let rules = timings.measure("check", || session::read_rules(&arguments.rules, &settings))?;

@@ -8,7 +8,7 @@ use clap::Args;
 
 use super::bisim::whole_files;
 use super::failure::Failure;
-use super::flags::{Flags, parse_seconds, parse_size};
+use super::flags::{Flags, Polling, parse_seconds, parse_size};
 use super::terminal::{self, LoadBar};
 use crate::serve::{self, Limits, News, Options, Server};
 
@@ -26,9 +26,8 @@ pub(super) struct Serve {
     /// Query files for the page to offer
     #[arg(long, value_name = "FILE", num_args = 1..)]
     examples: Vec<PathBuf>,
-    /// How often remote files are checked
-    #[arg(long, value_name = "SECONDS", default_value = "2", value_parser = parse_seconds)]
-    poll: Duration,
+    #[command(flatten)]
+    polling: Polling,
     #[command(flatten)]
     flags: Flags,
 
@@ -65,7 +64,7 @@ pub(super) fn serve(arguments: &Serve) -> Result<(), Failure> {
         hosts: arguments.allow_host.clone(),
         files: whole_files(&arguments.data, &settings)?,
         examples: arguments.examples.clone(),
-        poll: arguments.poll,
+        poll: arguments.polling.poll,
         limits: Limits {
             max_request_size: arguments.max_request_size.try_into().unwrap_or(usize::MAX),
             max_queries: NonZeroUsize::from(arguments.max_queries),

@@ -13,8 +13,12 @@ use crate::session::Error;
 pub(super) fn watch(arguments: &Watch) -> Result<(), Failure> {
     let (flags, bar) = (&arguments.queries.flags, LoadBar::default());
     let (options, is_json) = (flags.options(&bar)?, flags.format() == Format::Json);
-    let mut follower =
-        Follower::new(arguments.queries.inputs()?, options, flags.format(), arguments.poll)?;
+    let mut follower = Follower::new(
+        arguments.queries.inputs()?,
+        options,
+        flags.format(),
+        arguments.polling.poll,
+    )?;
     let mut out = standard_output();
     loop {
         let Epoch { number, started, mut timings, listings, result } = follower.next_epoch()?;
