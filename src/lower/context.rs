@@ -146,7 +146,7 @@ impl Lowering {
 
     /// An atom that stands for `body`, whose free variables are `inputs`.
     pub(super) fn named(&mut self, name: &str, inputs: &Vars, outputs: &Vars, body: Body) -> Body {
-        let rule = self.demanded(inputs, outputs.iter().map(|var| Operand::Var(*var)), body);
+        let rule = self.demanded(inputs, operands(outputs), body);
         let head = rule.head.clone();
         vec![Literal::Atom(self.program.rule(name, rule), head)]
     }
@@ -163,7 +163,7 @@ impl Lowering {
 
 /// The columns of a relation made for a subterm: its variables, then what it yields.
 pub(super) fn columns(inputs: &Vars, outputs: impl IntoIterator<Item = Operand>) -> Vec<Operand> {
-    inputs.iter().map(|var| Operand::Var(*var)).chain(outputs).collect()
+    operands(inputs).chain(outputs).collect()
 }
 
 pub(super) fn lookup<const N: usize>(
@@ -172,4 +172,8 @@ pub(super) fn lookup<const N: usize>(
     outputs: [Operand; N],
 ) -> Literal {
     Literal::Atom(relation, columns(inputs, outputs))
+}
+
+pub(super) fn operands(vars: &Vars) -> impl Iterator<Item = Operand> {
+    vars.iter().map(|var| Operand::Var(*var))
 }

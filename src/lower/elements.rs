@@ -5,7 +5,7 @@ use super::set::{Branch, Renaming, Set, Shape};
 use super::sites::Origins;
 use super::{Binding, Lowering};
 use crate::check::tree::{self, Binder, Generator, LabelBinder};
-use crate::rules::{Body, Literal, Operand, Var, Vars, any_of, is_false, same, size_of, vars_of};
+use crate::rules::{Body, Literal, Operand, Var, any_of, is_false, same, size_of, vars_of};
 
 /// How many copies of a subterm may be made, to see each element of an enumeration on its own.
 const MAX_UNROLLED: usize = 8;
@@ -199,8 +199,4 @@ pub(super) fn bindings(binder: &Binder, branch: &Branch) -> Vec<(tree::Var, Bind
         bindings.push((var, Binding::Label(branch.label.clone())));
     }
     bindings
-}
-
-pub(super) fn operands(vars: &Vars) -> impl Iterator<Item = Operand> {
-    vars.iter().map(|var| Operand::Var(*var))
 }

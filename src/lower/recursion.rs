@@ -1,7 +1,7 @@
 //! The inflationary fixpoint.
 
-use super::context::columns;
-use super::elements::{bindings, operands, wanted_label};
+use super::context::{columns, operands};
+use super::elements::{bindings, wanted_label};
 use super::mentions::Mentions;
 use super::set::{Branch, Set};
 use super::{Binding, Lowering};
