@@ -3,11 +3,11 @@
 
 use std::path::Path;
 
-use crate::check::{Command, Library, Source};
-use crate::data::{self, Format};
-use crate::datalog::{self, Report};
-use crate::engine::{self, CompileOptions, Reach, RuleProgram};
-use crate::model::Location;
+use crate::datalog::{OutputMode, check_rules, compile_rules};
+use crate::delta::check::{Command, Library};
+use crate::delta::{LowerOptions, Reach, compile_queries};
+use crate::model::{Location, Source};
+use crate::store::{InputFormat, read_in_isolation};
 
 /// Small limits keep each input quick, and within the stack of the fuzzer's thread.
 const MAX_DEPTH: usize = 40;
@@ -28,34 +28,34 @@ pub fn delta(text: &str) {
         Ok(commands) => commands,
         Err(mistakes) => return drop(mistakes.render(false)),
     };
-    let options = CompileOptions { optimise: true, reach: Reach::Built, max_size: MAX_SIZE };
+    let options = LowerOptions { optimise: true, reach: Reach::Built, max_size: MAX_SIZE };
     for command in commands {
         if let Command::Query(query) = command {
-            drop(engine::compile(&[query], options).map(|program| program.explain()));
+            drop(compile_queries([&query], options).map(|program| program.rules.to_string()));
         }
     }
 }
 
 /// Checks and compiles rules.
 pub fn datalog(text: &str) {
-    drop(match datalog::check(&source(text), MAX_DEPTH) {
-        Ok(rules) => RuleProgram::compile(&rules, Report::Rows, true).explain(),
+    drop(match check_rules(&source(text), MAX_DEPTH) {
+        Ok(rules) => compile_rules(&rules, OutputMode::Rows, true).rules.to_string(),
         Err(mistakes) => mistakes.render(false),
     });
 }
 
 /// Reads a `.wdb` file.
 pub fn wdb(text: &str) {
-    data::read_in_isolation(text, Format::Wdb);
+    read_in_isolation(text, InputFormat::Wdb);
 }
 
 /// Reads the internal subset of a DTD, under a document that uses it.
 pub fn dtd(text: &str) {
     let document = format!(r#"<!DOCTYPE a [{text}]><a id="x" b="&e;"><b to="x">&e;</b></a>"#);
-    data::read_in_isolation(&document, Format::Xml);
+    read_in_isolation(&document, InputFormat::Xml);
 }
 
 /// Reads an `.aut` file.
 pub fn aut(text: &str) {
-    data::read_in_isolation(text, Format::Aut);
+    read_in_isolation(text, InputFormat::Aut);
 }

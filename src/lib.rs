@@ -26,36 +26,31 @@
 //! allowed. The work runs on threads of its own: a deep query needs no large stack of the caller.
 
 #![deny(missing_docs)]
+// Part of the shared code serves only the command line or the server.
+#![cfg_attr(not(all(feature = "server", feature = "plots")), allow(dead_code, unused_imports))]
 
-mod api;
+#[cfg(feature = "cli")]
 mod bench;
 mod bisim;
-mod check;
+#[cfg(feature = "cli")]
 mod cli;
-mod cluster;
-mod data;
-mod dataflow;
 mod datalog;
-mod engine;
-mod facts;
-mod generate;
-mod lazy;
-mod lower;
-mod model;
-mod optimise;
-mod output;
-mod plan;
-mod rules;
-mod serve;
-mod session;
-mod syntax;
-mod watch;
-
+mod delta;
 #[cfg(fuzzing)]
 #[doc(hidden)]
 pub mod fuzzing;
+mod ir;
+mod links;
+mod model;
+mod output;
+mod runtime;
+#[cfg(feature = "server")]
+mod server;
+mod session;
+mod store;
 
-pub use api::{
+#[cfg(feature = "cli")]
+pub use cli::command_line;
+pub use session::{
     Answer, Change, Edge, Error, ErrorKind, Mistake, Node, Options, Queries, Session, Set, Watch,
 };
-pub use cli::command_line;

@@ -4,8 +4,7 @@ use std::io::{self, Write};
 
 use plotters::prelude::*;
 
-use super::Report;
-use super::report::Latencies;
+use super::report::{BenchReport, Latencies};
 
 type Statistic = fn(&Latencies) -> f64;
 
@@ -16,7 +15,7 @@ const CURVES: [(&str, Statistic, RGBColor); 4] = [
     ("worst", |batch| batch.worst_ms, RGBColor(213, 94, 0)),
 ];
 
-impl Report {
+impl BenchReport {
     pub(crate) fn write_plot(&self, out: &mut impl Write, title: &str) -> io::Result<()> {
         // XML cannot carry control characters, even escaped.
         let title = title.replace(char::is_control, " ");

@@ -6,7 +6,7 @@ use std::time::Duration;
 use serde::Serialize;
 
 #[derive(Serialize)]
-pub(crate) struct Report {
+pub(crate) struct BenchReport {
     pub(super) sets: usize,
     pub(super) edges: usize,
     pub(super) classes: usize,
@@ -62,7 +62,7 @@ impl Latencies {
     }
 }
 
-impl Report {
+impl BenchReport {
     pub(crate) fn write_json(&self, out: &mut impl Write) -> io::Result<()> {
         writeln!(out, "{}", serde_json::to_string(self)?)
     }

@@ -6,12 +6,13 @@ use std::time::{Duration, Instant};
 use fastrand::Rng;
 use foldhash::HashMap;
 
-use super::report::{Latencies, Report, milliseconds};
-use super::{Error, Workload};
+use super::report::{BenchReport, Latencies, milliseconds};
+use super::{BenchError, Workload};
 use crate::bisim::{Partition, refine};
-use crate::data::Change;
-use crate::engine::{LiveClasses, Reclassified};
-use crate::model::{Numbered, SetId, Value};
+use crate::ir::{ExecutionMode, Program};
+use crate::model::{Labels, Numbered, Value};
+use crate::runtime::{CancellationToken, Engine, EngineError, EngineSettings, Rows};
+use crate::store::Change;
 
 /// How often the time from scratch is taken.
 const SCRATCH_RUNS: usize = 3;
@@ -29,11 +30,21 @@ pub(crate) struct Schedule {
     pub(crate) seed: u64,
 }
 
-pub(crate) fn run(workload: &Workload, schedule: &Schedule) -> Result<Report, Error> {
+pub(crate) fn run_trials(
+    workload: &Workload,
+    schedule: &Schedule,
+) -> Result<BenchReport, BenchError> {
     let data = Arc::new(workload.load());
     let started = Instant::now();
-    let mut engine = LiveClasses::start(schedule.workers);
-    let loaded = engine.step(data);
+    let settings = EngineSettings {
+        workers: schedule.workers,
+        mode: ExecutionMode::Live,
+        profile: false,
+        max_rows: None,
+    };
+    let (labels, token) = (Labels::default(), CancellationToken::default());
+    let mut engine = Engine::start(&Program::classes(), &[], &labels, settings, &token)?;
+    let loaded = reclassify(&mut engine, data)?;
     let load = started.elapsed();
     let peak_bytes = peak_memory();
 
@@ -51,7 +62,7 @@ pub(crate) fn run(workload: &Workload, schedule: &Schedule) -> Result<Report, Er
         trial.check(&sets, &partition, size)?;
     }
     let (edges, scratch_ms) = (workload.edge_count(), milliseconds(scratch));
-    Ok(Report {
+    Ok(BenchReport {
         sets: sets.graph.len(),
         edges,
         classes: partition.len(),
@@ -67,14 +78,14 @@ pub(crate) fn run(workload: &Workload, schedule: &Schedule) -> Result<Report, Er
 
 struct Trial<'a> {
     workload: &'a Workload,
-    engine: LiveClasses,
-    /// What the engine has reported.
-    classes: HashMap<SetId, Value>,
+    engine: Engine,
+    /// The class of each set, as the engine has reported it.
+    classes: HashMap<Value, Value>,
     checks: usize,
 }
 
 impl Trial<'_> {
-    fn measure(&mut self, size: usize, schedule: &Schedule) -> Result<Latencies, Error> {
+    fn measure(&mut self, size: usize, schedule: &Schedule) -> Result<Latencies, BenchError> {
         let mut random = Rng::with_seed(schedule.seed.wrapping_add((size as u64) << 32));
         let (mut times, mut spent, mut moves) = (Vec::new(), Duration::ZERO, 0);
         for batch in 0..schedule.samples.div_ceil(2) {
@@ -84,10 +95,10 @@ impl Trial<'_> {
             let is_checked = batch.is_multiple_of(schedule.check_every);
             let expected = is_checked.then(|| self.workload.graph_after(&edits));
             for (change, expected) in [(edits, expected), (undo, None)] {
-                let (reclassified, took) = timed(|| self.engine.step(Arc::new(change)));
+                let (reclassified, took) = timed(|| reclassify(&mut self.engine, Arc::new(change)));
                 times.push(took);
                 spent += took;
-                moves += self.record(&reclassified);
+                moves += self.record(&reclassified?);
                 if let Some(sets) = expected {
                     self.check(&sets, &refine(&sets.graph), size)?;
                 }
@@ -100,20 +111,22 @@ impl Trial<'_> {
     }
 
     /// Returns how many sets have entered a class.
-    fn record(&mut self, reclassified: &Reclassified) -> usize {
-        for (set, ..) in reclassified.iter().filter(|(.., is_added)| !is_added) {
-            self.classes.remove(&set);
-        }
+    fn record(&mut self, moves: &Rows) -> usize {
+        moves.only(false).for_each(|row| _ = self.classes.remove(&row[0]));
         let before = self.classes.len();
-        let entered = reclassified.iter().filter(|(.., is_added)| *is_added);
-        self.classes.extend(entered.map(|(set, class, _)| (set, class)));
+        self.classes.extend(moves.only(true).map(|row| (row[0], row[1])));
         self.classes.len() - before
     }
 
     /// The two partitions must have the same sets, and their classes must pair off.
-    fn check(&mut self, sets: &Numbered, partition: &Partition, batch: usize) -> Result<(), Error> {
+    fn check(
+        &mut self,
+        sets: &Numbered,
+        partition: &Partition,
+        batch: usize,
+    ) -> Result<(), BenchError> {
         self.checks += 1;
-        let maintained = |vertex| self.classes.get(&sets.set(vertex));
+        let maintained = |vertex| self.classes.get(&sets.set(vertex).into());
         let mut names: Vec<_> = partition.representatives().into_iter().map(maintained).collect();
         let agrees = |vertex| {
             maintained(vertex)
@@ -122,8 +135,13 @@ impl Trial<'_> {
         let unsplit = self.classes.len() == sets.graph.len() && sets.graph.vertices().all(agrees);
         names.sort_unstable();
         let unmerged = names.windows(2).all(|pair| pair[0] != pair[1]);
-        if unsplit && unmerged { Ok(()) } else { Err(Error::Disagreement(batch)) }
+        if unsplit && unmerged { Ok(()) } else { Err(BenchError::Disagreement(batch)) }
     }
+}
+
+/// The rows `(Set, Class)` that `change` adds and removes.
+fn reclassify(engine: &mut Engine, change: Arc<Change>) -> Result<Rows, EngineError> {
+    engine.step(change).map(|()| engine.take_outputs().swap_remove(0))
 }
 
 fn timed<R>(work: impl FnOnce() -> R) -> (R, Duration) {

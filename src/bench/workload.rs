@@ -4,10 +4,10 @@ use std::collections::BTreeSet;
 
 use fastrand::Rng;
 
-use super::Error;
-use crate::data::Change;
-use crate::generate::{Dataset, for_each_edge};
+use super::generate::for_each_edge;
+use super::{BenchError, Dataset};
 use crate::model::{Edge, Label, LabelTable, Numbered, SetId};
+use crate::store::Change;
 
 pub(crate) struct Workload {
     /// Sorted.
@@ -19,25 +19,25 @@ pub(crate) struct Workload {
 
 impl Workload {
     /// `data` is a first load.
-    pub(crate) fn new(data: Change, target: Option<SetId>) -> Result<Self, Error> {
+    pub(crate) fn new(data: Change, target: Option<SetId>) -> Result<Self, BenchError> {
         let Change { added: mut edges, named, .. } = data;
         edges.sort_unstable();
-        if edges.is_empty() { Err(Error::NoEdges) } else { Ok(Self { edges, named, target }) }
+        if edges.is_empty() { Err(BenchError::NoEdges) } else { Ok(Self { edges, named, target }) }
     }
 
     /// `target` is the number of a set.
-    pub(crate) fn generated(dataset: &Dataset, target: Option<u64>) -> Result<Self, Error> {
+    pub(crate) fn generated(dataset: &Dataset, target: Option<u64>) -> Result<Self, BenchError> {
         // Slot 0 is the empty set's.
         let id = |vertex: u64| match u32::try_from(vertex + 1) {
             Ok(slot) if slot < Label::LIMIT => Ok(SetId::stored(slot)),
-            _ => Err(Error::TooLarge),
+            _ => Err(BenchError::TooLarge),
         };
         id(dataset.len())?;
         let named = (0..dataset.len()).map(id).collect::<Result<_, _>>()?;
         let (mut labels, mut added) = (LabelTable::default(), Vec::new());
         for_each_edge(dataset, |set, label, member| {
             added.push(Edge { set: id(set)?, label: labels.intern(label), member: id(member)? });
-            Ok(())
+            Ok::<_, BenchError>(())
         })?;
         Self::new(Change { added, named, ..Change::default() }, target.map(id).transpose()?)
     }

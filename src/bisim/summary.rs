@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::refine;
-use crate::model::{Graph, Vertex};
+use crate::model::{Graph, Vertex, on_all_cores};
 
 /// Fewer edges are counted before a second thread would have started.
 const PARALLEL_EDGES: usize = 50_000;
@@ -22,7 +22,7 @@ impl Summary {
         let all_edges = || count_elements(graph, graph.vertices(), |member| member);
         let is_large = graph.edge_count() >= PARALLEL_EDGES;
         let (partition, edges) = match is_large {
-            true => rayon::join(|| refine(graph), all_edges),
+            true => on_all_cores(|| rayon::join(|| refine(graph), all_edges)),
             false => (refine(graph), all_edges()),
         };
         let count = |sets: &[Vertex]| {
@@ -30,7 +30,7 @@ impl Summary {
         };
         let representatives = partition.representatives();
         let quotient_edges = match is_large {
-            true => representatives.par_chunks(1 << 12).map(count).sum(),
+            true => on_all_cores(|| representatives.par_chunks(1 << 12).map(count).sum()),
             false => count(&representatives),
         };
         Self { sets: graph.len(), edges, classes: partition.len(), quotient_edges }

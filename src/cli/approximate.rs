@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::commands::write_file;
+use super::destination::write_file;
 use super::failure::Failure;
 use super::flags::Flags;
-use super::terminal::{self, LoadBar};
-use crate::facts::{Form, Site};
+use super::terminal;
+use super::terminal::LoadBar;
+use crate::links::{ApproximationForm, Site};
 use crate::model::{Location, SetName};
 
 #[derive(Args)]
@@ -18,7 +19,7 @@ pub(super) struct Approximate {
     sites: Vec<String>,
     /// What to write
     #[arg(long, default_value = "compact")]
-    form: Form,
+    form: ApproximationForm,
     /// The file to write [default: NAME.approximation.xml, or NAME.oracle.xml, beside each FILE]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
@@ -42,7 +43,7 @@ pub(super) fn approximate(arguments: &Approximate) -> Result<(), Failure> {
         let site = Site::read(&name.file, *form, &settings.data);
         bar.clear();
         let mut site = site?;
-        site.take_warnings().iter().for_each(terminal::warning);
+        terminal::warnings(site.take_warnings());
         let path = match output.as_ref().map(|path| Location::from_path(path, &settings.directory))
         {
             Some(Location::Local(path)) => path,

@@ -7,14 +7,13 @@ use std::time::Duration;
 
 use clap::{Args, ValueEnum};
 
-use super::bisim::{is_json, load_files, whole_files};
-use super::commands::{standard_output, write_file};
+use super::data::{load, whole_files};
+use super::destination::{standard_output, write_file};
 use super::failure::Failure;
-use super::flags::{Flags, parse_seconds};
+use super::flags::{Flags, is_json, parse_seconds};
 use super::generate::Dimensions;
 use super::terminal::LoadBar;
-use crate::bench::{self, Schedule, Workload};
-use crate::generate::Family;
+use crate::bench::{Family, Schedule, Workload, run_trials};
 use crate::model::SetName;
 use crate::session::Settings;
 
@@ -44,6 +43,7 @@ pub(super) struct Bench {
     #[arg(long, value_name = "NAME")]
     at: Option<String>,
     /// Also draw the latencies as SVG
+    #[cfg(feature = "plots")]
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
     #[command(flatten)]
@@ -66,7 +66,8 @@ pub(super) fn bench(arguments: &Bench) -> Result<(), Failure> {
         workers: settings.workers.map_or(1, NonZeroUsize::get),
         seed: arguments.dimensions.seed,
     };
-    let report = bench::run(&workload(arguments, &settings, &bar)?, &schedule)?;
+    let report = run_trials(&workload(arguments, &settings, &bar)?, &schedule)?;
+    #[cfg(feature = "plots")]
     if let Some(path) = &arguments.plot {
         write_file(path, |out| report.write_plot(out, &arguments.data.join(", ")))?;
     }
@@ -96,11 +97,11 @@ fn workload(arguments: &Bench, settings: &Settings, bar: &LoadBar) -> Result<Wor
         return Err(Failure::Usage(message.to_owned()));
     }
     let files = whole_files(&arguments.data, settings)?;
-    let (database, data) = load_files(&files, settings, bar)?;
+    let (database, data) = load((&[], &files), settings, bar)?;
     let find = |name| {
         let within = |file| SetName { file, simple: at.cloned() };
         let mut found =
-            files.iter().filter_map(|file| database.store.resolve(&within(file.clone())));
+            files.iter().filter_map(|file| database.resolve(&within(file.clone())).ok());
         found.next().ok_or_else(|| unknown(name))
     };
     Ok(Workload::new(data, at.map(find).transpose()?)?)

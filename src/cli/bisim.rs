@@ -4,15 +4,16 @@ use std::io::{self, Write};
 
 use clap::Args;
 
-use super::commands::{read_graph, standard_output};
+use super::data::{load, read_lone_graph, whole_files};
+use super::destination::standard_output;
 use super::failure::Failure;
-use super::flags::{Flags, Polling};
-use super::terminal::{self, LoadBar};
+use super::flags::{Flags, Polling, is_json};
+use super::terminal;
+use super::terminal::LoadBar;
 use crate::bisim::{Summary, refine};
-use crate::data::Change;
-use crate::model::{Location, Numbered, SetName};
-use crate::output::{Classes, Format};
-use crate::session::{Census, Database, Error, Settings, Timings};
+use crate::model::Numbered;
+use crate::output::ClassListing;
+use crate::session::{Epoch, EpochDriver, SummaryWatch, Timings};
 
 #[derive(Args)]
 pub(super) struct Bisim {
@@ -36,24 +37,27 @@ pub(super) fn bisim(arguments: &Bisim) -> Result<(), Failure> {
     let (settings, is_json) = (flags.settings(&bar)?, is_json(flags)?);
     let files = whole_files(&arguments.data, &settings)?;
     if arguments.watch {
-        return watch(Census::new(files, settings, arguments.polling.poll)?, flags, &bar);
+        let driver = EpochDriver::new(arguments.polling.poll)?;
+        return watch(driver, SummaryWatch::new(files, settings), flags, &bar);
     }
     let mut out = standard_output();
     let lone_graph = match &files[..] {
-        [file] if arguments.summary => timings.measure("read", || read_graph(file, &settings))?,
+        [file] if arguments.summary => {
+            timings.measure("read", || read_lone_graph(file, &settings))?
+        }
         _ => None,
     };
     if let Some(file) = lone_graph {
         write_summary(&mut out, timings.measure("refine", || Summary::of(&file.graph)))?;
     } else {
-        let (database, data) = timings.measure("load", || load_files(&files, &settings, &bar))?;
+        let (database, data) = timings.measure("load", || load((&[], &files), &settings, &bar))?;
         let sets = timings.measure("index", || Numbered::new(&data.named, data.added.into_iter()));
         if arguments.summary {
             write_summary(&mut out, timings.measure("refine", || Summary::of(&sets.graph)))?;
         } else {
             let partition = timings.measure("refine", || refine(&sets.graph));
             let names = database.short_names(&data.named, &settings.directory);
-            let classes = Classes::new(&sets, &partition, &database.labels, names);
+            let classes = ClassListing::new(&sets, &partition, database.labels(), names);
             if is_json { classes.write_json(&mut out)? } else { classes.write_text(&mut out)? }
         }
         // The process is about to end, which frees this far faster.
@@ -66,15 +70,20 @@ pub(super) fn bisim(arguments: &Bisim) -> Result<(), Failure> {
     Ok(())
 }
 
-fn watch(mut census: Census, flags: &Flags, bar: &LoadBar) -> Result<(), Failure> {
+fn watch(
+    mut driver: EpochDriver,
+    mut view: SummaryWatch,
+    flags: &Flags,
+    bar: &LoadBar,
+) -> Result<(), Failure> {
     let mut out = standard_output();
     loop {
-        let (summary, timings) = census.next_epoch()?;
+        let Epoch { result, timings, .. } = driver.next_epoch(&mut view)?;
         bar.clear();
-        terminal::warnings(&mut census.database);
-        match summary {
+        terminal::warnings(view.take_warnings());
+        match result {
             Ok(summary) => write_summary(&mut out, summary)?,
-            Err(error) if !census.follows_files() => return Err(error.into()),
+            Err(error) if !driver.follows_files() => return Err(error.into()),
             Err(error) => terminal::error(format_args!("{error}\nwaiting for the next save")),
         }
         out.flush()?;
@@ -86,34 +95,4 @@ fn watch(mut census: Census, flags: &Flags, bar: &LoadBar) -> Result<(), Failure
 
 fn write_summary(out: &mut impl Write, summary: Summary) -> io::Result<()> {
     writeln!(out, "{}", serde_json::to_string(&summary)?)
-}
-
-/// For a command that writes text or JSON, and no sets.
-pub(super) fn is_json(flags: &Flags) -> Result<bool, Failure> {
-    match flags.format() {
-        Format::Text => Ok(false),
-        Format::Json => Ok(true),
-        _ => Err(Failure::Usage("this command writes only --format text or json".to_owned())),
-    }
-}
-
-pub(super) fn whole_files(data: &[String], settings: &Settings) -> Result<Vec<Location>, Failure> {
-    let file = |text: &String| match SetName::from_argument(text, &settings.directory) {
-        Ok(SetName { file, simple: None }) => Ok(file),
-        Ok(_) => Err(Failure::Usage(format!("{text} is one set; give a whole file, without `#`"))),
-        Err(error) => Err(Failure::Usage(error.to_string())),
-    };
-    data.iter().map(file).collect()
-}
-
-pub(super) fn load_files(
-    files: &[Location],
-    settings: &Settings,
-    bar: &LoadBar,
-) -> Result<(Database, Change), Error> {
-    let mut database = Database::new(settings.data.clone());
-    let data = database.store.update_files(files, &[]);
-    bar.clear();
-    terminal::warnings(&mut database);
-    Ok((database, data?))
 }

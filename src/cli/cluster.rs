@@ -8,9 +8,8 @@ use clap::Args;
 use super::failure::{DATA, Failure};
 use super::flags::parse_seconds;
 use super::terminal;
-use crate::cluster::{self, ClusterError, Hosts, Leader, Seat};
-use crate::data;
-use crate::dataflow::Dataflow;
+use crate::runtime::{ClusterConfig, ClusterError, Hosts, Leader, follow_leader};
+use crate::store::decode_text;
 
 #[derive(Args)]
 #[command(next_help_heading = "Cluster")]
@@ -28,24 +27,24 @@ pub(super) struct ClusterFlags {
 
 /// The arguments of a command that can run on a cluster.
 #[derive(Args)]
-pub(super) struct Spread<A: Args> {
+pub(super) struct Clustered<A: Args> {
     #[command(flatten)]
     arguments: A,
     #[command(flatten)]
     cluster: ClusterFlags,
 }
 
-impl<A: Args> Spread<A> {
+impl<A: Args> Clustered<A> {
     /// Runs `command`, or works for the process that does.
     pub(super) fn run(&self, command: fn(&A) -> Result<(), Failure>) -> Result<(), Failure> {
-        let Some(seat) = self.cluster.seat()? else { return command(&self.arguments) };
-        if seat.process > 0 {
-            return match cluster::follow(seat, Dataflow::follow)? {
+        let Some(config) = self.cluster.config()? else { return command(&self.arguments) };
+        if config.process > 0 {
+            return match follow_leader(config)? {
                 0 => Ok(()),
                 status => Err(Failure::Leader(status)),
             };
         }
-        let leader = Leader::gather(seat)?;
+        let leader = Leader::gather(config)?;
         let done = command(&self.arguments);
         leader.dismiss(done.as_ref().map_or_else(Failure::status, |()| 0));
         done
@@ -53,13 +52,12 @@ impl<A: Args> Spread<A> {
 }
 
 impl ClusterFlags {
-    fn seat(&self) -> Result<Option<Seat>, Failure> {
+    fn config(&self) -> Result<Option<ClusterConfig>, Failure> {
         let Some((path, process)) = self.hosts.as_ref().zip(self.process) else { return Ok(None) };
         let file = path.display().to_string();
         let bytes = std::fs::read(path)
             .map_err(|error| Failure::Usage(format!("cannot read {file}: {error}")))?;
-        let text =
-            data::decode_text(&file, &bytes).map_err(|error| Failure::Usage(error.to_string()))?;
+        let text = decode_text(&file, &bytes).map_err(|error| Failure::Usage(error.to_string()))?;
         let hosts =
             Hosts::parse(&file, &text).map_err(|error| Failure::Usage(error.to_string()))?;
         if process >= hosts.len() {
@@ -68,7 +66,7 @@ impl ClusterFlags {
                 hosts.len() - 1
             )));
         }
-        Ok((hosts.len() > 1).then_some(Seat {
+        Ok((hosts.len() > 1).then_some(ClusterConfig {
             hosts,
             process,
             timeout: self.peer_timeout,

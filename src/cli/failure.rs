@@ -5,12 +5,10 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::terminal;
-use crate::api::{self, ErrorKind};
-use crate::bench;
-use crate::cluster::ClusterError;
-use crate::facts::SiteError;
-use crate::generate::Misfit;
-use crate::session::Error;
+use crate::bench::{BenchError, UnsupportedFormat};
+use crate::links::SiteError;
+use crate::runtime::ClusterError;
+use crate::session::{Error, ErrorKind, SessionError};
 
 const QUERY: u8 = 1;
 pub(super) const USAGE: u8 = 2;
@@ -21,7 +19,7 @@ pub(super) enum Failure {
     #[error("{0}")]
     Usage(String),
     #[error(transparent)]
-    Session(#[from] Error),
+    Session(#[from] SessionError),
     #[error("cannot write to standard output: {0}")]
     Output(#[from] io::Error),
     #[error("cannot write {}: {}", .0.display(), .1)]
@@ -31,18 +29,18 @@ pub(super) enum Failure {
     #[error(transparent)]
     Site(#[from] SiteError),
     #[error(transparent)]
-    Generate(#[from] Misfit),
+    Generate(#[from] UnsupportedFormat),
     #[error(transparent)]
-    Bench(#[from] bench::Error),
+    Bench(#[from] BenchError),
     #[error(transparent)]
     Cluster(#[from] ClusterError),
     #[error("process 0 failed with status {0}; its messages say why")]
     Leader(u8),
 }
 
-impl From<api::Error> for Failure {
-    fn from(error: api::Error) -> Self {
-        Self::Session(error.0)
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Session(error.into_inner())
     }
 }
 

@@ -10,13 +10,11 @@ use encoding_rs::Encoding;
 
 use super::failure::Failure;
 use super::terminal::LoadBar;
-use crate::api::Options;
-use crate::data::{self, Limits, TextMode};
-use crate::engine::DEFAULT_MAX_SIZE;
-use crate::lazy::{Oracle, Sources};
+use crate::delta::DEFAULT_MAX_QUERY_SIZE;
+use crate::links::{FactSources, Oracle};
 use crate::model::{Location, SetName};
-use crate::output::{Format, Naming};
-use crate::session::{DEFAULT_MAX_QUERY_DEPTH, Settings};
+use crate::session::{DEFAULT_MAX_QUERY_DEPTH, Options, Settings};
+use crate::store::{InputFormat, Limits, Naming, OutputFormat, ReadOptions, TextMode};
 
 const MAX_WORKERS: usize = 256;
 
@@ -31,7 +29,7 @@ pub(super) struct Flags {
 
     /// How to write results [default: text]
     #[arg(long, help_heading = "Output")]
-    pub(super) format: Option<Format>,
+    pub(super) format: Option<OutputFormat>,
     /// Open the named sets of the database, for a self-contained and minimal result
     #[arg(long, help_heading = "Output")]
     pub(super) expand: bool,
@@ -44,7 +42,7 @@ pub(super) struct Flags {
     map: Vec<(String, PathBuf)>,
     /// The format of the files that queries name, whatever their extensions
     #[arg(long, value_name = "FORMAT", help_heading = "Data")]
-    input_format: Option<data::Format>,
+    input_format: Option<InputFormat>,
     /// How text in XML becomes labels
     #[arg(long, value_name = "MODE", help_heading = "Data")]
     text: Option<TextMode>,
@@ -86,7 +84,7 @@ pub(super) struct Flags {
     #[arg(long, value_name = "N", default_value_t = DEFAULT_MAX_QUERY_DEPTH, help_heading = "Limits")]
     max_query_depth: usize,
     /// Most terms and formulas in a query, once its calls are expanded
-    #[arg(long, value_name = "N", default_value_t = DEFAULT_MAX_SIZE, help_heading = "Limits")]
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_MAX_QUERY_SIZE, help_heading = "Limits")]
     max_query_size: usize,
     /// Deepest nesting within a data file
     #[arg(long, value_name = "N", default_value_t = Limits::default().max_depth, help_heading = "Limits")]
@@ -110,7 +108,7 @@ pub(super) struct Flags {
     #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, help_heading = "Limits")]
     timeout: Option<Duration>,
     /// How often a request that fails for a passing reason is repeated
-    #[arg(long, value_name = "N", default_value_t = data::Options::default().retries, help_heading = "Limits")]
+    #[arg(long, value_name = "N", default_value_t = ReadOptions::default().retries, help_heading = "Limits")]
     retries: u32,
     /// Most requests under way at one time
     #[arg(long, value_name = "N", value_parser = parse_workers, help_heading = "Limits")]
@@ -143,8 +141,8 @@ impl Flags {
             Ok(set) => Ok((name.clone(), set)),
             Err(error) => Err(Failure::Usage(format!("--set {name}: {error}"))),
         };
-        let defaults = data::Options::default();
-        let data = data::Options {
+        let defaults = ReadOptions::default();
+        let data = ReadOptions {
             maps: self
                 .map
                 .iter()
@@ -177,7 +175,7 @@ impl Flags {
                 .map_err(|error| Failure::Session(error.into()))
         });
         let facts =
-            Sources { approximations: !self.no_approximations, oracle: oracle.transpose()? };
+            FactSources { approximations: !self.no_approximations, oracle: oracle.transpose()? };
         Ok(Settings {
             sets: self.set.iter().map(set).collect::<Result<_, _>>()?,
             libraries: self.library.clone(),
@@ -185,6 +183,7 @@ impl Flags {
             max_query_size: self.max_query_size,
             optimise: !self.no_optimise,
             profile: self.timings,
+            max_rows: None,
             workers: self.workers,
             data,
             eager: self.eager,
@@ -201,8 +200,8 @@ impl Flags {
             .filter(|directory| !self.no_cache && !directory.as_os_str().is_empty())
     }
 
-    pub(super) fn format(&self) -> Format {
-        self.format.unwrap_or(Format::Text)
+    pub(super) fn format(&self) -> OutputFormat {
+        self.format.unwrap_or(OutputFormat::Text)
     }
 
     pub(super) fn expands(&self) -> bool {
@@ -213,7 +212,7 @@ impl Flags {
     pub(super) fn naming(&self, settings: &Settings) -> Naming {
         if self.expands() {
             Naming::Expand
-        } else if self.format() != Format::Json && io::stdout().is_terminal() {
+        } else if self.format() != OutputFormat::Json && io::stdout().is_terminal() {
             Naming::From(Location::within(&settings.directory))
         } else {
             Naming::Full
@@ -266,4 +265,13 @@ pub(super) fn parse_size(text: &str) -> Result<u64, &'static str> {
     };
     let size = digits.parse::<u64>().ok().zip(unit).and_then(|(n, unit)| n.checked_mul(unit));
     size.ok_or("expected a size such as 4096, 64K, 500M or 2G")
+}
+
+/// For a command that writes text or JSON, and no sets.
+pub(super) fn is_json(flags: &Flags) -> Result<bool, Failure> {
+    match flags.format() {
+        OutputFormat::Text => Ok(false),
+        OutputFormat::Json => Ok(true),
+        _ => Err(Failure::Usage("this command writes only --format text or json".to_owned())),
+    }
 }

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, value_parser};
 
-use super::commands::{standard_output, write_file};
+use super::destination::{standard_output, write_file};
 use super::failure::Failure;
-use crate::generate::{Dataset, Family, Files, Format, Shape};
+use crate::bench::{Dataset, DatasetFormat, DatasetSize, Family, Files};
 
 #[derive(Args)]
 pub(super) struct Generate {
@@ -18,7 +18,7 @@ pub(super) struct Generate {
     output: Option<PathBuf>,
     /// The format, whatever the extension [default: wdb]
     #[arg(long)]
-    format: Option<Format>,
+    format: Option<DatasetFormat>,
     /// Files to spread the sets over: a.wdb, a-2.wdb, …
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..=10_000_000))]
     files: Option<u64>,
@@ -50,7 +50,7 @@ pub(super) struct Dimensions {
 impl Dimensions {
     pub(super) fn dataset(&self, family: Family) -> Dataset {
         let Self { size, degree, labels, copies, seed } = *self;
-        Dataset::new(family, Shape { size, degree, labels, copies, seed })
+        Dataset::new(family, DatasetSize { size, degree, labels, copies, seed })
     }
 
     pub(super) fn are_given(&self) -> bool {
@@ -61,10 +61,10 @@ impl Dimensions {
 pub(super) fn generate(arguments: &Generate) -> Result<(), Failure> {
     let first = arguments.output.as_deref().filter(|&path| path != Path::new("-"));
     let format = match first {
-        Some(path) => arguments.format.or(Format::of_path(path)).ok_or_else(|| {
+        Some(path) => arguments.format.or(DatasetFormat::of_path(path)).ok_or_else(|| {
             Failure::Usage(format!("no format is known for {}: give --format", path.display()))
         })?,
-        None => arguments.format.unwrap_or(Format::Wdb),
+        None => arguments.format.unwrap_or(DatasetFormat::Wdb),
     };
     let dataset = arguments.dimensions.dataset(arguments.family);
     let files = Files::new(&dataset, format, first, arguments.files)?;

@@ -4,29 +4,38 @@ mod approximate;
 mod args;
 mod bench;
 mod bisim;
+mod check;
 mod cluster;
-mod commands;
 mod convert;
+mod data;
+mod destination;
 mod failure;
 mod flags;
 mod generate;
 mod outline;
+mod queries;
 mod repl;
 mod rules;
+mod run;
+#[cfg(feature = "server")]
 mod serve;
 mod terminal;
 mod transcript;
+mod values;
 mod watch;
 
 use std::ffi::OsString;
+use std::io::{self, Write};
 use std::process::ExitCode;
 
+use clap::CommandFactory;
 use clap::Parser;
+use clap_complete::Shell;
 
-use args::{Arguments, Command};
-use convert::Equals;
-
-use crate::api::with_deep_stack;
+use self::args::{Arguments, Command};
+use self::convert::Equals;
+use self::failure::Failure;
+use crate::model::with_deep_stack;
 
 /// Runs the `hyperdelta` command line, given its arguments with the program's name first.
 ///
@@ -48,12 +57,12 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
 
 fn execute(command: Command) -> ExitCode {
     let done = match command {
-        Command::Run(arguments) => arguments.run(commands::run),
+        Command::Run(arguments) => arguments.run(run::run),
         Command::Watch(arguments) => arguments.run(watch::watch),
         Command::Repl(flags) => repl::repl(&flags),
-        Command::Completions { shell } => commands::completions(shell),
-        Command::Check(arguments) => commands::check(&arguments),
-        Command::Explain(arguments) => commands::explain(&arguments),
+        Command::Completions { shell } => completions(shell),
+        Command::Check(arguments) => check::check(&arguments),
+        Command::Explain(arguments) => check::explain(&arguments),
         Command::Convert(arguments) => convert::convert(&arguments, Equals::Kept),
         Command::Minimize(arguments) => convert::convert(&arguments, Equals::Merged),
         Command::Outline(arguments) => outline::outline(&arguments),
@@ -61,8 +70,16 @@ fn execute(command: Command) -> ExitCode {
         Command::Bisim(arguments) => bisim::bisim(&arguments),
         Command::Approximate(arguments) => approximate::approximate(&arguments),
         Command::Generate(arguments) => generate::generate(&arguments),
+        #[cfg(feature = "server")]
         Command::Serve(arguments) => serve::serve(&arguments),
         Command::Bench(arguments) => arguments.run(bench::bench),
     };
     done.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
+}
+
+fn completions(shell: Shell) -> Result<(), Failure> {
+    // The generator panics if it cannot write.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "hyperdelta", &mut script);
+    Ok(io::stdout().write_all(&script)?)
 }

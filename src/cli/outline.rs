@@ -5,17 +5,17 @@ use std::num::NonZeroUsize;
 
 use clap::Args;
 
-use super::bisim::is_json;
-use super::commands::standard_output;
+use super::data::load;
+use super::destination::standard_output;
 use super::failure::Failure;
-use super::flags::Flags;
-use super::terminal::{self, LoadBar};
+use super::flags::{Flags, is_json};
+use super::terminal;
+use super::terminal::LoadBar;
 use crate::model::SetName;
-use crate::output;
-use crate::session::{Database, Timings};
+use crate::session::Timings;
 
 #[derive(Args)]
-pub(super) struct Outline {
+pub(super) struct OutlineArguments {
     /// A path or URL; with `#name`, the paths start from that set
     data: String,
     /// The most labels in a path
@@ -25,19 +25,15 @@ pub(super) struct Outline {
     flags: Flags,
 }
 
-pub(super) fn outline(arguments: &Outline) -> Result<(), Failure> {
+pub(super) fn outline(arguments: &OutlineArguments) -> Result<(), Failure> {
     let (flags, bar, mut timings) = (&arguments.flags, LoadBar::default(), Timings::default());
     let (settings, is_json) = (flags.settings(&bar)?, is_json(flags)?);
     let name = SetName::from_argument(&arguments.data, &settings.directory)
         .map_err(|error| Failure::Usage(error.to_string()))?;
-    let mut database = Database::new(settings.data);
-    let loaded = timings.measure("load", || database.load(std::slice::from_ref(&name)).map(drop));
-    bar.clear();
-    terminal::warnings(&mut database);
-    let start = loaded.and_then(|()| database.resolve(&name))?;
-    let outline = timings.measure("outline", || {
-        output::Outline::new(&database, &database.labels, start, arguments.depth.get())
-    });
+    let roots = (std::slice::from_ref(&name), &[][..]);
+    let database = timings.measure("load", || load(roots, &settings, &bar).map(|(it, _)| it))?;
+    let start = database.resolve(&name)?;
+    let outline = timings.measure("outline", || database.outline(start, arguments.depth.get()));
     let mut out = standard_output();
     if is_json {
         outline.write_json(&mut out)?
@@ -47,7 +43,7 @@ pub(super) fn outline(arguments: &Outline) -> Result<(), Failure> {
     out.flush()?;
     if flags.timings {
         terminal::timings(&timings);
-        terminal::statistics(&database);
+        terminal::statistics(database.statistics());
     }
     // The process is about to end, which frees this far faster.
     std::mem::forget(database);

@@ -5,16 +5,18 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::bisim::{load_files, whole_files};
-use super::commands::standard_output;
+use super::data::{load, whole_files};
+use super::destination::standard_output;
 use super::failure::Failure;
 use super::flags::{Flags, Polling};
-use super::terminal::{self, LoadBar};
-use crate::datalog::Report;
-use crate::engine::RuleProgram;
+use super::terminal;
+use super::terminal::LoadBar;
+use crate::datalog::{OutputMode, compile_rules};
 use crate::model::Location;
-use crate::output::{self, Format, RelationBoard, Spelling};
-use crate::session::{self, Error, RuleFollower, Timings};
+use crate::session::{
+    Epoch, EpochDriver, RuleRun, RuleWatch, RunReport, SessionError, Timings, read_rules,
+};
+use crate::store::OutputFormat;
 
 #[derive(Args)]
 pub(super) struct Rules {
@@ -37,70 +39,69 @@ pub(super) struct Rules {
 
 pub(super) fn rules(arguments: &Rules) -> Result<(), Failure> {
     let (flags, bar, mut timings) = (&arguments.flags, LoadBar::default(), Timings::default());
-    if flags.format() != Format::Text {
+    if flags.format() != OutputFormat::Text {
         return Err(Failure::Usage("`rules` writes only --format text".to_owned()));
     }
     let settings = flags.settings(&bar)?;
     let files = whole_files(&arguments.data, &settings)?;
-    let report = if arguments.count { Report::Size } else { Report::Rows };
-    let base = Location::within(&settings.directory);
+    let mode = if arguments.count { OutputMode::Size } else { OutputMode::Rows };
     if arguments.watch {
-        let follower =
-            RuleFollower::new(&arguments.rules, files, report, settings, arguments.polling.poll)?;
-        return watch(follower, base, flags, &bar);
+        let driver = EpochDriver::new(arguments.polling.poll)?;
+        return watch(
+            driver,
+            RuleWatch::new(arguments.rules.clone(), files, mode, settings),
+            flags,
+            &bar,
+        );
     }
-    let rules = timings.measure("check", || session::read_rules(&arguments.rules, &settings))?;
+
+    let rules =
+        timings.measure("check", || read_rules(&arguments.rules, &settings, &mut Vec::new()))?;
     rules.warnings().for_each(terminal::warning);
-    let program =
-        timings.measure("compile", || RuleProgram::compile(&rules, report, settings.optimise));
-    let (database, data) = timings.measure("load", || load_files(&files, &settings, &bar))?;
-    let mut spelling = Spelling::new(database.labels.clone(), base);
+    let program = timings.measure("compile", || compile_rules(&rules, mode, settings.optimise));
+    let (database, data) = timings.measure("load", || load((&[], &files), &settings, &bar))?;
     // Within one file no name is ambiguous.
-    if report == Report::Rows && database.store.file_count() > 1 {
-        spelling.update(&data.named, &[], &database);
-    }
-    let (relations, deduction) =
-        timings.measure("evaluate", || session::deduce(&program, &database, data, &settings));
+    let may_clash = mode == OutputMode::Rows && database.statistics().files > 1;
+    let named = if may_clash { data.named.clone() } else { Vec::new() };
+    let mut run =
+        timings.measure("evaluate", || RuleRun::once(&program, &database, data, &settings))?;
     timings.measure("write", || {
         let mut out = standard_output();
-        output::write_relations(&mut out, &relations, &spelling, &database)?;
+        run.write(&mut out, &database, &named, Location::within(&settings.directory))?;
         out.flush()
     })?;
     if flags.timings {
-        terminal::timings(&timings);
-        terminal::statistics(&database);
-        terminal::profile(&deduction.profile());
+        let (statistics, profile) = (database.statistics(), run.take_profile());
+        terminal::report(&RunReport { timings, statistics, workers: None, profile });
     }
     // The process is about to end, which frees all this far faster.
-    std::mem::forget((database, deduction, spelling));
+    std::mem::forget((database, run));
     Ok(())
 }
 
 fn watch(
-    mut follower: RuleFollower,
-    base: Location,
+    mut driver: EpochDriver,
+    mut view: RuleWatch,
     flags: &Flags,
     bar: &LoadBar,
 ) -> Result<(), Failure> {
-    let mut board = RelationBoard::new(Spelling::new(follower.database.labels.clone(), base));
-    let (mut out, mut is_first) = (standard_output(), true);
+    let mut out = standard_output();
     loop {
-        let (epoch, mut timings) = follower.next_epoch()?;
+        let Epoch { number, result, mut timings, .. } = driver.next_epoch(&mut view)?;
         bar.clear();
-        terminal::warnings(&mut follower.database);
-        match epoch {
-            Ok(epoch) => timings.measure("write", || {
-                board.show(&mut out, epoch, &follower.database)?;
+        terminal::warnings(view.take_warnings());
+        match result {
+            Ok(changes) => timings.measure("write", || {
+                view.write(&mut out, changes)?;
                 out.flush()
             })?,
             // A mistyped file name is not worth waiting on.
-            Err(error @ Error::Unreadable(_)) if is_first => return Err(error.into()),
+            Err(error @ SessionError::Unreadable(_)) if number == 0 => return Err(error.into()),
             Err(error) => {
                 terminal::session_error(&error);
                 terminal::note("waiting for the next save");
             }
         }
-        is_first = false;
         if flags.timings {
             terminal::timings(&timings);
         }

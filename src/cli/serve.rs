@@ -6,11 +6,12 @@ use std::time::Duration;
 
 use clap::Args;
 
-use super::bisim::whole_files;
+use super::data::whole_files;
 use super::failure::Failure;
 use super::flags::{Flags, Polling, parse_seconds, parse_size};
-use super::terminal::{self, LoadBar};
-use crate::serve::{self, Limits, News, Options, Server};
+use super::terminal;
+use super::terminal::LoadBar;
+use crate::server::{ClientLimits, Server, ServerError, ServerEvent, ServerOptions};
 
 #[derive(Args)]
 pub(super) struct Serve {
@@ -59,13 +60,13 @@ pub(super) fn serve(arguments: &Serve) -> Result<(), Failure> {
     let mut settings = arguments.flags.settings(&LoadBar::default())?;
     // The load goes on in the background, where `/status` reports on it.
     settings.data.progress = None;
-    let options = Options {
+    let options = ServerOptions {
         listen: arguments.listen.clone(),
         hosts: arguments.allow_host.clone(),
         files: whole_files(&arguments.data, &settings)?,
         examples: arguments.examples.clone(),
         poll: arguments.polling.poll,
-        limits: Limits {
+        limits: ClientLimits {
             max_request_size: arguments.max_request_size.try_into().unwrap_or(usize::MAX),
             max_queries: NonZeroUsize::from(arguments.max_queries),
             query_timeout: arguments.query_timeout,
@@ -74,8 +75,8 @@ pub(super) fn serve(arguments: &Serve) -> Result<(), Failure> {
         },
     };
     let server = Server::start(options, settings).map_err(|error| match error {
-        serve::Error::Session(error) => Failure::Session(error),
-        serve::Error::Listen(..) => Failure::Usage(error.to_string()),
+        ServerError::Session(error) => Failure::Session(error),
+        ServerError::Listen(..) => Failure::Usage(error.to_string()),
     })?;
     terminal::note(format_args!("listening on http://{}/", server.address()));
     if !server.address().ip().is_loopback() {
@@ -84,13 +85,15 @@ pub(super) fn serve(arguments: &Serve) -> Result<(), Failure> {
     Err(server.run(tell).into())
 }
 
-fn tell(news: News) {
+fn tell(news: ServerEvent) {
     match news {
-        News::Settled { epoch, files, took } => {
+        ServerEvent::Settled { epoch, files, took } => {
             let ms = took.as_secs_f64() * 1e3;
             terminal::note(format_args!("epoch {epoch} settled in {ms:.1} ms, files: {files}"));
         }
-        News::Failed(error) => terminal::error(format_args!("{error}\nwaiting for the next save")),
-        News::Warning(warning) => terminal::warning(warning),
+        ServerEvent::Failed(error) => {
+            terminal::error(format_args!("{error}\nwaiting for the next save"))
+        }
+        ServerEvent::Warning(warning) => terminal::warning(warning),
     }
 }

@@ -8,10 +8,9 @@ use std::time::{Duration, Instant};
 use indicatif::{HumanBytes, ProgressBar, ProgressStyle};
 use parking_lot::Mutex;
 
-use crate::api::Session;
-use crate::data::Progress;
-use crate::engine::{Cost, Origin};
-use crate::session::{self, Database, Timings};
+use crate::runtime::Cost;
+use crate::session::{RunReport, SessionError, Timings, render};
+use crate::store::{LoadProgress, Statistics};
 
 /// A load that is over sooner than this shows no bar.
 const PATIENCE: Duration = Duration::from_millis(300);
@@ -26,11 +25,9 @@ pub(super) fn error(message: impl Display) {
     note(format_args!("{prefix}: {message}"));
 }
 
-pub(super) fn session_error(failure: &session::Error) {
+pub(super) fn session_error(failure: &SessionError) {
     match failure {
-        session::Error::Invalid(mistakes) => {
-            note(session::render(mistakes, has_colour()).trim_end())
-        }
+        SessionError::Invalid(mistakes) => note(render(mistakes, has_colour()).trim_end()),
         _ => error(failure),
     }
 }
@@ -39,8 +36,8 @@ pub(super) fn warning(message: impl Display) {
     note(format_args!("warning: {message}"));
 }
 
-pub(super) fn warnings(database: &mut Database) {
-    database.take_warnings().iter().for_each(warning);
+pub(super) fn warnings(warnings: Vec<String>) {
+    warnings.iter().for_each(warning);
 }
 
 pub(super) fn timings(timings: &Timings) {
@@ -50,24 +47,17 @@ pub(super) fn timings(timings: &Timings) {
     }
 }
 
-/// What `--timings` tells of the last run, after which the count starts anew.
-pub(super) fn costs(session: &mut Session) {
-    timings(&std::mem::take(&mut session.timings));
-    statistics(&session.kept.database);
-    if let Some(evaluation) = &session.last {
-        note(format_args!("workers: {}", evaluation.workers));
-        profile(&evaluation.engine.profile());
-    }
-}
-
-pub(super) fn profile(costs: &[(Origin, Cost)]) {
-    for (origin, Cost { time, rows }) in costs {
+/// What `--timings` tells of a run or an epoch.
+pub(super) fn report(report: &RunReport) {
+    timings(&report.timings);
+    statistics(report.statistics);
+    report.workers.iter().for_each(|workers| note(format_args!("workers: {workers}")));
+    for (origin, Cost { time, rows }) in &report.profile {
         note(format_args!("{:>10.2} ms {rows:>12} rows  {origin}", time.as_secs_f64() * 1e3));
     }
 }
 
-pub(super) fn statistics(database: &Database) {
-    let held = database.store.statistics();
+pub(super) fn statistics(held: Statistics) {
     let (files, bytes, sets, edges) = (held.files, held.bytes, held.sets, held.edges);
     note(format_args!("files: {files}, bytes: {bytes}, sets: {sets}, edges: {edges}"));
 }
@@ -88,7 +78,7 @@ struct Load {
 }
 
 impl LoadBar {
-    pub(super) fn listener(&self) -> Option<Arc<dyn Fn(Progress) + Send + Sync>> {
+    pub(super) fn listener(&self) -> Option<Arc<dyn Fn(LoadProgress) + Send + Sync>> {
         let load = Arc::downgrade(&self.0);
         let listener = move |progress| {
             let start = || Load { started: Instant::now(), bar: None };
@@ -109,7 +99,7 @@ impl LoadBar {
 }
 
 impl Load {
-    fn show(&mut self, progress: Progress) {
+    fn show(&mut self, progress: LoadProgress) {
         if self.started.elapsed() < PATIENCE {
             return;
         }

@@ -3,19 +3,18 @@
 use std::io::{self, Write};
 
 use super::terminal;
-use crate::api::{Answer, Queries};
-use crate::output::Format;
-use crate::session::Step;
+use crate::session::{Answer, Queries, ScriptStep};
+use crate::store::OutputFormat;
 
 pub(super) struct Transcript {
-    format: Format,
+    format: OutputFormat,
     answers_written: usize,
     /// Whether the last thing written was a boolean, unless nothing needs setting apart from it.
     after_boolean: Option<bool>,
 }
 
 impl Transcript {
-    pub(super) fn new(format: Format) -> Self {
+    pub(super) fn new(format: OutputFormat) -> Self {
         Self { format, answers_written: 0, after_boolean: None }
     }
 
@@ -30,21 +29,21 @@ impl Transcript {
         queries: &Queries,
         answers: &[Answer],
     ) -> io::Result<()> {
-        let is_text = self.format == Format::Text;
-        for step in &queries.script.steps {
+        let is_text = self.format == OutputFormat::Text;
+        for step in queries.steps() {
             let is_boolean =
-                matches!(step, &Step::Answer(at) if answers[at].as_boolean().is_some());
+                matches!(step, &ScriptStep::Answer(at) if answers[at].as_boolean().is_some());
             let previous = self.after_boolean.replace(is_boolean);
             if is_text && previous.is_some_and(|was_boolean| !(was_boolean && is_boolean)) {
                 writeln!(out)?;
             }
             match step {
-                Step::Listing(listing) if is_text => writeln!(out, "{}", listing.trim_end())?,
+                ScriptStep::Listing(listing) if is_text => writeln!(out, "{}", listing.trim_end())?,
                 // It would spoil output that a program is to read.
-                Step::Listing(listing) => terminal::note(listing.trim_end()),
-                &Step::Answer(at) => {
+                ScriptStep::Listing(listing) => terminal::note(listing.trim_end()),
+                &ScriptStep::Answer(at) => {
                     self.answers_written += 1;
-                    answers[at].write(out, self.format, self.answers_written)?;
+                    answers[at].value().write(out, self.format, self.answers_written)?;
                 }
             }
         }

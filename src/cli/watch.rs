@@ -2,38 +2,39 @@
 
 use std::io::Write;
 
-use super::args::Watch;
-use super::commands::standard_output;
-use super::failure::Failure;
-use super::terminal::{self, LoadBar};
-use crate::api::{Epoch, Follower};
-use crate::output::{self, Format};
-use crate::session::Error;
+use clap::Args;
 
-pub(super) fn watch(arguments: &Watch) -> Result<(), Failure> {
+use super::destination::standard_output;
+use super::failure::Failure;
+use super::flags::Polling;
+use super::queries::QueryArguments;
+use super::terminal;
+use super::terminal::LoadBar;
+use crate::output::{write_error, write_settled};
+use crate::session::{Epoch, EpochDriver, QueryWatch, SessionError};
+use crate::store::OutputFormat;
+
+pub(super) fn watch(arguments: &WatchArguments) -> Result<(), Failure> {
     let (flags, bar) = (&arguments.queries.flags, LoadBar::default());
-    let (options, is_json) = (flags.options(&bar)?, flags.format() == Format::Json);
-    let mut follower = Follower::new(
-        arguments.queries.inputs()?,
-        options,
-        flags.format(),
-        arguments.polling.poll,
-    )?;
+    let (settings, is_json) = (flags.settings(&bar)?, flags.format() == OutputFormat::Json);
+    let (inputs, naming) = (arguments.queries.inputs()?, flags.naming(&settings));
+    let mut view = QueryWatch::new(inputs, settings, naming, flags.format());
+    let mut driver = EpochDriver::new(arguments.polling.poll)?;
     let mut out = standard_output();
     loop {
-        let Epoch { number, started, mut timings, listings, result } = follower.next_epoch()?;
+        let Epoch { number, started, mut timings, result } = driver.next_epoch(&mut view)?;
         bar.clear();
-        follower.watch.take_warnings().iter().for_each(terminal::warning);
-        listings.iter().for_each(|listing| terminal::note(listing.trim_end()));
+        terminal::warnings(view.take_warnings());
+        view.take_listings().iter().for_each(|listing| terminal::note(listing.trim_end()));
         match result {
             Ok(outcomes) => {
                 let changed = timings.measure("write", || {
-                    let changed = follower.watch.show(&mut out, number, outcomes)?;
+                    let changed = view.write(&mut out, number, outcomes)?;
                     out.flush().map(|()| changed)
                 })?;
                 let took = started.elapsed();
                 if is_json {
-                    output::write_settled(&mut out, number, took)?;
+                    write_settled(&mut out, number, took)?;
                 } else {
                     let remark = if changed.is_empty() { ", no result changed" } else { "" };
                     let ms = took.as_secs_f64() * 1e3;
@@ -43,11 +44,12 @@ pub(super) fn watch(arguments: &Watch) -> Result<(), Failure> {
             // A mistyped file name, or an error that no save could mend, is not worth waiting on.
             Err(error)
                 if number == 0
-                    && (matches!(error, Error::Unreadable(_)) || !follower.follows_files()) =>
+                    && (matches!(error, SessionError::Unreadable(_))
+                        || !driver.follows_files()) =>
             {
                 return Err(error.into());
             }
-            Err(error) if is_json => output::write_error(&mut out, number, &error.to_string())?,
+            Err(error) if is_json => write_error(&mut out, number, &error.to_string())?,
             Err(error) => {
                 terminal::session_error(&error);
                 terminal::note(format_args!("epoch {number} failed; waiting for the next save"));
@@ -55,8 +57,15 @@ pub(super) fn watch(arguments: &Watch) -> Result<(), Failure> {
         }
         out.flush()?;
         if flags.timings {
-            terminal::timings(&timings);
-            terminal::statistics(&follower.watch.live.database);
+            terminal::report(&view.take_report(timings));
         }
     }
+}
+
+#[derive(Args)]
+pub(super) struct WatchArguments {
+    #[command(flatten)]
+    pub(super) polling: Polling,
+    #[command(flatten)]
+    pub(super) queries: QueryArguments,
 }

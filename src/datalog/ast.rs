@@ -1,7 +1,8 @@
 //! Rules as they are written.
 
-use crate::check::tree::Comparison;
-use crate::syntax::Span;
+use std::collections::BTreeMap;
+
+use crate::model::{Comparison, Span};
 
 #[derive(Clone, Debug)]
 pub(super) enum Statement {
@@ -115,3 +116,6 @@ impl Term {
         }
     }
 }
+
+/// The clauses of each relation that a text defines. The first one sets its arity.
+pub(super) type Relations = BTreeMap<String, Vec<Clause>>;

@@ -1,20 +1,15 @@
 //! Finds every mistake in a text of rules.
 
-use std::collections::BTreeMap;
-
 use foldhash::HashSet;
 
-use super::ast::{Atom, BuiltIn, Clause, Literal, Name, Term};
+use super::ast::{Atom, BuiltIn, Clause, Literal, Name, Relations, Term};
 use super::kinds::Kinds;
 use super::parser::parse;
 use super::strata::{Component, components, negations_within};
-use crate::syntax::{Diagnostic, Diagnostics, Source, Span, nearest};
-
-/// The clauses of each relation that a text defines. The first one sets its arity.
-pub(super) type Relations = BTreeMap<String, Vec<Clause>>;
+use crate::model::{Diagnostic, Diagnostics, Source, Span, nearest};
 
 /// Rules that are safe and stratified.
-pub(crate) struct Checked {
+pub(crate) struct CheckedRules {
     pub(super) source: Source,
     pub(super) relations: Relations,
     /// Each after those that it reads.
@@ -23,7 +18,7 @@ pub(crate) struct Checked {
     pub(super) outputs: Vec<String>,
 }
 
-impl Checked {
+impl CheckedRules {
     pub(crate) fn text(&self) -> &str {
         self.source.text()
     }
@@ -43,7 +38,7 @@ impl Checked {
 }
 
 /// A rule is a chain of joins, so its conditions count towards `max_depth`.
-pub(crate) fn check(source: &Source, max_depth: usize) -> Result<Checked, Diagnostics> {
+pub(crate) fn check_rules(source: &Source, max_depth: usize) -> Result<CheckedRules, Diagnostics> {
     let parsed = parse(source);
     let (mut relations, mut in_order) = (Relations::new(), Vec::new());
     for clause in parsed.clauses {
@@ -68,7 +63,7 @@ pub(crate) fn check(source: &Source, max_depth: usize) -> Result<Checked, Diagno
     let mut outputs: Vec<_> = parsed.outputs.into_iter().map(|name| name.text).collect();
     let mut seen = HashSet::default();
     outputs.retain(|name| seen.insert(name.clone()));
-    Ok(Checked {
+    Ok(CheckedRules {
         source: source.clone(),
         kinds: Kinds::infer(&relations, &components),
         relations,
@@ -111,11 +106,11 @@ impl Checker<'_> {
             let (name, plural) = (&relation.text, if wanted == 1 { "" } else { "s" });
             let message = format!("`{name}` takes {wanted} argument{plural}, not {}", terms.len());
             let help = match origin {
-                Origin::BuiltIn(built_in) => {
+                ArityFrom::BuiltIn(built_in) => {
                     let columns = built_in.columns().iter().map(|column| format!("{column:?}"));
                     format!("it is `{name}({})`", columns.collect::<Vec<_>>().join(", "))
                 }
-                Origin::Clause(span) => {
+                ArityFrom::Clause(span) => {
                     format!("it is first defined on line {}", self.source.position(span.start).line)
                 }
             };
@@ -124,13 +119,13 @@ impl Checker<'_> {
     }
 
     /// The arity of a known relation; otherwise reports that it is unknown.
-    fn arity(&mut self, Name { text, span }: &Name) -> Option<(usize, Origin)> {
+    fn arity(&mut self, Name { text, span }: &Name) -> Option<(usize, ArityFrom)> {
         if let Some(built_in) = BuiltIn::called(text) {
-            return Some((built_in.columns().len(), Origin::BuiltIn(built_in)));
+            return Some((built_in.columns().len(), ArityFrom::BuiltIn(built_in)));
         }
         if let Some(clauses) = self.relations.get(text) {
             let head = &clauses[0].head;
-            return Some((head.terms.len(), Origin::Clause(head.relation.span)));
+            return Some((head.terms.len(), ArityFrom::Clause(head.relation.span)));
         }
         if !self.lost.contains(text.as_str()) {
             let known = self.relations.keys().map(String::as_str);
@@ -187,7 +182,7 @@ impl Checker<'_> {
 }
 
 /// What gives a relation its arity.
-enum Origin {
+enum ArityFrom {
     BuiltIn(BuiltIn),
     Clause(Span),
 }

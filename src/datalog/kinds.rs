@@ -2,8 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::ast::{Atom, BuiltIn, Clause, Column, Name, Term};
-use super::check::Relations;
+use super::ast::{Atom, BuiltIn, Clause, Column, Name, Relations, Term};
 use super::strata::Component;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -4,7 +4,7 @@ use std::fmt;
 
 use logos::Logos;
 
-use crate::syntax::{Span, show_token};
+use crate::model::{Span, show_token};
 
 /// Each token holds its text as written, quotes included.
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]

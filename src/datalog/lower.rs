@@ -4,39 +4,53 @@ use std::collections::BTreeSet;
 
 use foldhash::HashMap;
 
-use super::ast::{self, Atom, BuiltIn, Clause, Sign, Term};
-use super::check::Checked;
+use super::ast::{Atom, BuiltIn, Clause, Sign, Term};
 use super::kinds::Kind;
 use super::strata::Component;
-use crate::check::tree::{LabelRelation, Place};
-use crate::rules::{
-    Body, Constant, Definition, Input, Literal, Operand, Program, RelationId, Rule, Test, Var,
-    negation, same,
+use super::{CheckedRules, ast};
+use crate::ir::{
+    Body, Constant, Definition, Input, Literal, Operand, Program, RelationId, Rule, SetAccess,
+    Test, Var, negation, optimise, same,
 };
+use crate::model::{LabelRelation, Place};
 
 /// What is reported of each output relation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Report {
+pub(crate) enum OutputMode {
     Rows,
     /// One row, with the number of its rows.
     Size,
 }
 
-/// The program, and the name of each of its outputs.
-pub(crate) fn lower(checked: &Checked, report: Report) -> (Program, Vec<String>) {
+/// A compiled `.dl` file.
+pub(crate) struct RuleProgram {
+    pub(crate) rules: Program,
+    /// The name of each output.
+    pub(crate) relations: Vec<String>,
+}
+
+pub(crate) fn compile_rules(
+    checked: &CheckedRules,
+    report: OutputMode,
+    is_optimised: bool,
+) -> RuleProgram {
     let mut lowering = Lowering { checked, program: Program::new(), ids: HashMap::default() };
     checked.components.iter().for_each(|component| lowering.component(component));
     for name in &checked.outputs {
         lowering.set_place(name);
         let rows = lowering.relation(name);
-        let output = if report == Report::Size { size(&mut lowering.program, rows) } else { rows };
+        let output =
+            if report == OutputMode::Size { size(&mut lowering.program, rows) } else { rows };
         lowering.program.outputs.push(output);
     }
-    (lowering.program, checked.outputs.clone())
+    if is_optimised {
+        optimise(&mut lowering.program, SetAccess::Anywhere);
+    }
+    RuleProgram { rules: lowering.program, relations: checked.outputs.clone() }
 }
 
 struct Lowering<'a> {
-    checked: &'a Checked,
+    checked: &'a CheckedRules,
     program: Program,
     /// Inside its loop a relation stands for its previous round, and afterwards for its limit.
     ids: HashMap<&'a str, RelationId>,

@@ -8,5 +8,5 @@ mod lower;
 mod parser;
 mod strata;
 
-pub(crate) use check::{Checked, check};
-pub(crate) use lower::{Report, lower};
+pub(crate) use self::check::{CheckedRules, check_rules};
+pub(crate) use self::lower::{OutputMode, RuleProgram, compile_rules};

@@ -6,12 +6,11 @@ use chumsky::prelude::*;
 
 use super::ast::{Atom, Clause, Literal, Name, Sign, Statement, Term};
 use super::lexer::{Spanned, Token, tokens};
-use crate::check::tree::Comparison;
-use crate::syntax::{Diagnostic, Source, Span, decoded, either, expectations};
+use crate::model::{Comparison, Diagnostic, Source, Span, decoded, either, expectations};
 
 type Tokens<'t, 'a> = MappedInput<'t, Token<'a>, Span, &'t [Spanned<'a>]>;
 type Failure<'t, 'a> = Rich<'t, Token<'a>>;
-type Rule<'t, 'a, T> = Boxed<'t, 't, Tokens<'t, 'a>, T, extra::Err<Failure<'t, 'a>>>;
+type Production<'t, 'a, T> = Boxed<'t, 't, Tokens<'t, 'a>, T, extra::Err<Failure<'t, 'a>>>;
 
 #[derive(Default)]
 pub(super) struct Parsed {
@@ -56,7 +55,7 @@ fn statement_length(tokens: &[Spanned<'_>], source: &Source) -> usize {
     tokens.windows(2).position(ends_between).map_or(tokens.len(), |last| last + 1)
 }
 
-fn statement<'t, 'a: 't>() -> Rule<'t, 'a, Statement> {
+fn statement<'t, 'a: 't>() -> Production<'t, 'a, Statement> {
     let symbol = |text| just(Token::Symbol(text));
     let relation = select! { Token::Relation(text) => text }
         .map_with(|text, extra| Name { text: text.to_owned(), span: extra.span() })
@@ -82,7 +81,7 @@ fn statement<'t, 'a: 't>() -> Rule<'t, 'a, Statement> {
     clause.or(output).boxed()
 }
 
-fn term<'t, 'a: 't>() -> Rule<'t, 'a, Term> {
+fn term<'t, 'a: 't>() -> Production<'t, 'a, Term> {
     let variable = select! { Token::Variable(text) => text }.map_with(|text, extra| match text {
         "_" => Term::Any(extra.span()),
         _ => Term::Variable(Name { text: text.to_owned(), span: extra.span() }),
@@ -94,7 +93,7 @@ fn term<'t, 'a: 't>() -> Rule<'t, 'a, Term> {
     variable.labelled("a variable").or(label.labelled("a quoted label")).boxed()
 }
 
-fn sign<'t, 'a: 't>() -> Rule<'t, 'a, Sign> {
+fn sign<'t, 'a: 't>() -> Production<'t, 'a, Sign> {
     select! {
         Token::Symbol("=") => Sign::Same,
         Token::Symbol("!=") => Sign::Different,

@@ -5,8 +5,7 @@ use std::collections::BTreeSet;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graphmap::DiGraphMap;
 
-use super::ast::{Clause, Literal, Name};
-use super::check::Relations;
+use super::ast::{Clause, Literal, Name, Relations};
 
 /// Relations that all depend on each other, or one that is on no cycle.
 pub(super) struct Component {

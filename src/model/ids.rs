@@ -1,5 +1,7 @@
 //! 32-bit ids. The top two bits give the kind, so a column of any kind is one [`Value`].
 
+use serde::{Deserialize, Serialize};
+
 const KIND_SHIFT: u32 = 30;
 const PAYLOAD: u32 = (1 << KIND_SHIFT) - 1;
 const ATOM: u32 = 1 << KIND_SHIFT;
@@ -106,17 +108,7 @@ pub(crate) struct Edge {
 
 /// One cell of a relation: a label, a set or a class.
 #[derive(
-    Clone,
-    Copy,
-    Debug,
-    Default,
-    PartialEq,
-    Eq,
-    PartialOrd,
-    Ord,
-    Hash,
-    serde::Serialize,
-    serde::Deserialize,
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
 )]
 pub(crate) struct Value(pub(crate) u32);
 

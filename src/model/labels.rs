@@ -59,7 +59,6 @@ pub(crate) struct Labels(Arc<RecursiveRwLock<Shared>>);
 #[derive(Default)]
 struct Shared {
     table: LabelTable,
-    pinned: foldhash::HashSet<Label>,
     held: foldhash::HashMap<Label, Hold>,
 }
 
@@ -71,21 +70,16 @@ struct Hold {
 
 impl Shared {
     fn free(&mut self, label: Label) {
-        if label.as_numeral().is_none() && !self.pinned.contains(&label) {
+        if label.as_numeral().is_none() {
             self.table.0.remove(label.bits());
         }
     }
 }
 
 impl Labels {
-    /// The id of `text`, valid for as long as the table lives.
-    pub(crate) fn intern(&self, text: &str) -> Label {
-        parse_numeral(text).unwrap_or_else(|| {
-            let mut shared = self.0.write();
-            let label = shared.table.intern(text);
-            shared.pinned.insert(label);
-            label
-        })
+    /// The id that `text` has now, if any.
+    pub(crate) fn find(&self, text: &str) -> Option<Label> {
+        parse_numeral(text).or_else(|| self.0.read().table.0.find(text).map(Label::interned))
     }
 
     /// Adds the labels of `table`. Each stays valid until it is released.
@@ -105,7 +99,7 @@ impl Labels {
         translation
     }
 
-    /// Frees imported labels for reuse, but for those that are interned or held.
+    /// Frees imported labels for reuse, but for those that are held.
     pub(crate) fn release(&self, labels: &[Label]) {
         let mut shared = self.0.write();
         for &label in labels {
@@ -154,6 +148,30 @@ impl Labels {
     }
 }
 
+/// Labels that stay valid until this is dropped.
+pub(crate) struct HeldLabels {
+    table: Labels,
+    held: Vec<Label>,
+}
+
+impl HeldLabels {
+    pub(crate) fn new(table: &Labels) -> Self {
+        Self { table: table.clone(), held: Vec::new() }
+    }
+
+    pub(crate) fn hold(&mut self, text: &str) -> Label {
+        let label = self.table.hold(text);
+        self.held.push(label);
+        label
+    }
+}
+
+impl Drop for HeldLabels {
+    fn drop(&mut self) {
+        self.table.let_go(&self.held);
+    }
+}
+
 fn parse_numeral(text: &str) -> Option<Label> {
     match text.as_bytes() {
         [b'0'] | [b'1'..=b'9', ..] => Label::numeral(text.parse().ok()?),
@@ -169,9 +187,9 @@ mod tests {
     fn every_spelling_of_a_number_keeps_its_text() {
         let labels = Labels::default();
         for text in ["0", "7", "007", "+7", "-7", "7.0", "536870911", "536870912", ""] {
-            assert_eq!(labels.text(labels.intern(text)), text);
+            assert_eq!(labels.text(labels.hold(text)), text);
         }
-        assert_eq!(Some(labels.intern("7")), Label::numeral(7));
+        assert_eq!(Some(labels.hold("7")), Label::numeral(7));
     }
 
     #[test]
@@ -187,18 +205,5 @@ mod tests {
         assert_eq!(labels.hold("next"), dropped);
         labels.let_go(&[kept]);
         assert_eq!(labels.hold("last"), kept);
-    }
-
-    #[test]
-    fn an_interned_label_survives_its_release() {
-        let labels = Labels::default();
-        let mut table = LabelTable::default();
-        let private = ["pinned", "loose"].map(|text| table.intern(text));
-        let translation = labels.import(table);
-        let [pinned, loose] = private.map(|label| translation.of(label));
-        assert_eq!(labels.intern("pinned"), pinned);
-        labels.release(&[pinned, loose]);
-        assert_eq!(labels.intern("next"), loose);
-        assert_eq!(labels.text(pinned), "pinned");
     }
 }

@@ -1,17 +1,31 @@
 //! The vocabulary that every stage shares: ids, labels, set names and graphs.
 
+mod comparison;
+mod diagnostic;
 mod graph;
 mod ids;
 mod labels;
 mod name;
 mod numbered;
+mod parsing;
+mod quoted;
 mod set_map;
+mod source;
+mod spelling;
 mod texts;
+mod threads;
 
-pub(crate) use graph::{Graph, Vertex};
-pub(crate) use ids::{Edge, Label, SetId, Value};
-pub(crate) use labels::{LabelTable, Labels, Translation};
-pub(crate) use name::{Location, SetName};
-pub(crate) use numbered::Numbered;
-pub(crate) use set_map::SetMap;
-pub(crate) use texts::{Texts, spread};
+pub(crate) use self::comparison::{Comparison, LabelRelation};
+pub(crate) use self::diagnostic::{Diagnostic, Diagnostics, nearest};
+pub(crate) use self::graph::{Graph, Vertex};
+pub(crate) use self::ids::{Edge, Label, SetId, Value};
+pub(crate) use self::labels::{HeldLabels, LabelTable, Labels, Translation};
+pub(crate) use self::name::{Location, SetName};
+pub(crate) use self::numbered::Numbered;
+pub(crate) use self::parsing::{decoded, either, expectations, show_token};
+pub(crate) use self::quoted::{Quoted, Stars};
+pub(crate) use self::set_map::SetMap;
+pub(crate) use self::source::{Place, Source, Span};
+pub(crate) use self::spelling::{AtomText, Field, LabelText, PathStep, SimpleName, is_unprintable};
+pub(crate) use self::texts::{Texts, spread};
+pub(crate) use self::threads::{map_concurrently, on_all_cores, sort_in_parallel, with_deep_stack};

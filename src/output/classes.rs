@@ -3,9 +3,8 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::io::{self, Write};
 
-use super::quote::{AtomText, LabelText};
 use crate::bisim::Partition;
-use crate::model::{Label, Labels, Numbered, SetId, Vertex};
+use crate::model::{AtomText, Label, LabelText, Labels, Numbered, SetId, Vertex};
 
 /// A longer path is shown by its end.
 const MAX_STEPS: usize = 6;
@@ -13,7 +12,7 @@ const MAX_STEPS: usize = 6;
 const MAX_HINTS: usize = 3;
 
 /// The classes of more than one set.
-pub(crate) struct Classes<'a> {
+pub(crate) struct ClassListing<'a> {
     sets: &'a Numbered,
     labels: &'a Labels,
     names: Vec<Option<String>>,
@@ -23,7 +22,7 @@ pub(crate) struct Classes<'a> {
     classes: Vec<Vec<Vertex>>,
 }
 
-impl<'a> Classes<'a> {
+impl<'a> ClassListing<'a> {
     pub(crate) fn new(
         sets: &'a Numbered,
         partition: &Partition,

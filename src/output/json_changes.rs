@@ -4,10 +4,11 @@ use std::collections::BTreeSet;
 use std::io::{self, Write};
 use std::time::Duration;
 
-use super::board::Heading;
-use super::json::write_string;
-use super::view::{Difference, View};
+use super::heading::Heading;
+use super::set_view::Difference;
+use super::{ResultChange, SetView};
 use crate::model::{Edge, Labels, SetId};
+use crate::store::write_string;
 
 pub(crate) fn write_settled(out: &mut impl Write, epoch: u64, took: Duration) -> io::Result<()> {
     writeln!(out, r#"{{"epoch":{epoch},"settled":true,"ms":{:.3}}}"#, took.as_secs_f64() * 1e3)
@@ -19,16 +20,32 @@ pub(crate) fn write_error(out: &mut impl Write, epoch: u64, message: &str) -> io
     out.write_all(b"}\n")
 }
 
-pub(super) fn write_boolean(out: &mut impl Write, heading: Heading, value: bool) -> io::Result<()> {
-    open_line(out, heading)?;
-    writeln!(out, r#""value":{value}}}"#)
+pub(super) fn write(
+    out: &mut impl Write,
+    heading: Heading,
+    change: ResultChange<'_>,
+    labels: &Labels,
+) -> io::Result<()> {
+    match change {
+        ResultChange::Boolean(value, former) => {
+            if former.is_some() {
+                write_withdrawal(out, heading, former, labels)?;
+            }
+            open_line(out, heading)?;
+            writeln!(out, r#""value":{value}}}"#)
+        }
+        ResultChange::Set { former, view, difference, .. } => {
+            write_set(out, heading, (former, view), difference, labels)
+        }
+        ResultChange::Withdrawn(former) => write_withdrawal(out, heading, former, labels),
+    }
 }
 
 /// Writes how the `former` view became `view`.
-pub(super) fn write_set(
+fn write_set(
     out: &mut impl Write,
     heading: Heading,
-    (former, view): (&View, &View),
+    (former, view): (&SetView, &SetView),
     difference: &Difference,
     labels: &Labels,
 ) -> io::Result<()> {
@@ -43,10 +60,10 @@ pub(super) fn write_set(
 }
 
 /// A set's edges are all removed, so that a later query can take the number with a clean slate.
-pub(super) fn write_withdrawal(
+fn write_withdrawal(
     out: &mut impl Write,
     heading: Heading,
-    view: Option<&View>,
+    view: Option<&SetView>,
     labels: &Labels,
 ) -> io::Result<()> {
     open_line(out, heading)?;
@@ -64,7 +81,7 @@ fn open_line(out: &mut impl Write, Heading { epoch, query }: Heading) -> io::Res
 
 fn write_edges(
     out: &mut impl Write,
-    view: &View,
+    view: &SetView,
     edges: &BTreeSet<Edge>,
     labels: &Labels,
 ) -> io::Result<()> {
@@ -81,7 +98,7 @@ fn write_edges(
     out.write_all(b"]")
 }
 
-fn write_name(out: &mut impl Write, view: &View, set: SetId) -> io::Result<()> {
+fn write_name(out: &mut impl Write, view: &SetView, set: SetId) -> io::Result<()> {
     match (view.name(set), set.as_atom(), set.as_built()) {
         (Some(name), ..) => write_string(out, name),
         (_, Some(label), _) => write!(out, "\"a{}\"", label.bits()),

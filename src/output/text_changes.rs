@@ -7,11 +7,11 @@ use std::io::{self, Write};
 
 use foldhash::{HashMap, HashSet};
 
-use super::board::Heading;
-use super::quote::{AtomText, LabelText};
-use super::snapshot::RESULT;
-use super::view::{Difference, View, elements};
-use crate::model::{Edge, Label, Labels, SetId};
+use super::SetView;
+use super::heading::Heading;
+use super::set_view::{Difference, elements};
+use crate::model::{AtomText, Edge, Label, LabelText, Labels, SetId};
+use crate::store::RESULT;
 
 /// How many elements, at any depth, the line for an added or removed member shows.
 const PREVIEW_ELEMENTS: usize = 32;
@@ -23,7 +23,7 @@ const PATH_EDGES: usize = 256;
 pub(super) fn write(
     out: &mut impl Write,
     Heading { epoch, query }: Heading,
-    view: &View,
+    view: &SetView,
     difference: &Difference,
     labels: &Labels,
 ) -> io::Result<()> {
@@ -88,7 +88,7 @@ struct Signs {
 
 /// Spells sets on one line, as they are with the difference `undo` taken back.
 struct Previewer<'a> {
-    view: &'a View,
+    view: &'a SetView,
     undo: &'a Difference,
     labels: &'a Labels,
 }

@@ -3,10 +3,8 @@
 use foldhash::HashSet;
 
 use super::Database;
-use crate::check::tree::Query;
-use crate::model::{Edge, Label, Labels, SetId};
-use crate::output::LabelText;
-use crate::syntax::nearest;
+use crate::delta::check::tree::Query;
+use crate::model::{Edge, Label, LabelText, Labels, SetId, nearest};
 
 /// Bounds the search for the nearest label, since most labels of large data are mere values.
 const MAX_CANDIDATES: usize = 20_000;
@@ -30,15 +28,16 @@ impl Database {
             return Vec::new();
         }
         let sought = queries.into_iter().flat_map(|query| query.vocabulary.expected_of_data());
+        let labels = self.labels();
         let mut sought: Vec<_> =
-            sought.map(|(text, place)| (place, text, self.labels.intern(text))).collect();
-        let absent = absent_from(edges, sought.iter().map(|&(.., label)| label).collect());
-        if absent.is_empty() {
+            sought.map(|(text, place)| (place, text, labels.find(text))).collect();
+        let absent = absent_from(edges, sought.iter().filter_map(|&(.., label)| label).collect());
+        sought.retain(|(.., label)| label.is_none_or(|label| absent.contains(&label)));
+        if sought.is_empty() {
             return Vec::new();
         }
-        sought.retain(|(.., label)| absent.contains(label));
         sought.sort_by_key(|(place, ..)| (&place.source, place.line, place.column));
-        let candidates = candidates(edges, &self.labels);
+        let candidates = candidates(edges, labels);
         let warning = |(place, text, _)| {
             let advice = suggestion(text, &candidates)
                 .map_or_else(String::new, |near| format!("; did you mean {}?", LabelText(near)));

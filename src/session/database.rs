@@ -2,27 +2,41 @@
 
 use std::path::Path;
 
-use super::{Error, Settings};
-use crate::data::{self, Change, DataError, Store};
-use crate::lazy;
-use crate::model::{Label, Labels, Location, SetId, SetName};
-use crate::output::{Naming, Sets, SimpleName, Snapshot};
+use super::{SessionError, Settings};
+use crate::links::find_dead_links;
+use crate::model::{Labels, Location, SetId, SetName, SimpleName};
+use crate::output::Outline;
+use crate::store::{Change, DataError, Naming, ReadOptions, Snapshot, Statistics, Store};
 
 /// The equation that is written for a document set that holds more than its file's equations.
 const DOCUMENT: &str = "document";
 
-/// A store with its table of labels.
+/// A store, and what commands ask of one.
 pub(crate) struct Database {
-    pub(crate) store: Store,
-    pub(crate) labels: Labels,
+    pub(super) store: Store,
     /// About the queries; the store has its own.
     pub(super) warnings: Vec<String>,
 }
 
 impl Database {
-    pub(crate) fn new(options: data::Options) -> Self {
-        let labels = Labels::default();
-        Self { store: Store::new(labels.clone(), options), labels, warnings: Vec::new() }
+    pub(crate) fn new(options: ReadOptions) -> Self {
+        Self { store: Store::new(Labels::default(), options), warnings: Vec::new() }
+    }
+
+    pub(crate) fn store(&self) -> &Store {
+        &self.store
+    }
+
+    pub(crate) fn store_mut(&mut self) -> &mut Store {
+        &mut self.store
+    }
+
+    pub(crate) fn labels(&self) -> &Labels {
+        self.store.labels()
+    }
+
+    pub(crate) fn statistics(&self) -> Statistics {
+        self.store.statistics()
     }
 
     pub(crate) fn take_warnings(&mut self) -> Vec<String> {
@@ -31,37 +45,46 @@ impl Database {
 
     /// One that reads a linked file only when a query needs it, unless `settings` say otherwise.
     pub(crate) fn for_queries(settings: &Settings) -> Self {
-        let mut database = Self::new(settings.data.clone());
-        if !settings.eager {
-            database.store = Store::lazy(database.labels.clone(), settings.data.clone());
-        }
-        database
+        let open = if settings.eager { Store::new } else { Store::lazy };
+        Self { store: open(Labels::default(), settings.data.clone()), warnings: Vec::new() }
     }
 
     /// Reads all that `roots` reach into an empty database, and tells of each dead link.
-    pub(crate) fn find_dead_links(&mut self, roots: &[SetName]) -> Result<Vec<DataError>, Error> {
-        self.load(roots)?;
-        Ok(lazy::find_dead_links(&mut self.store)?)
+    pub(crate) fn find_dead_links(
+        &mut self,
+        roots: &[SetName],
+    ) -> Result<Vec<DataError>, SessionError> {
+        self.load(roots, &[])?;
+        Ok(find_dead_links(&mut self.store)?)
     }
 
-    pub(crate) fn load(&mut self, roots: &[SetName]) -> Result<Change, Error> {
-        Ok(self.store.update(roots, &[])?)
+    /// Loads the sets `names` and the whole of `files`, and gives all that is then held.
+    pub(crate) fn load(
+        &mut self,
+        names: &[SetName],
+        files: &[Location],
+    ) -> Result<Change, SessionError> {
+        Ok(self.store.update(names, files, &[])?)
     }
 
-    pub(crate) fn resolve(&self, name: &SetName) -> Result<SetId, Error> {
-        self.store.resolve(name).ok_or_else(|| Error::NoSuchSet(name.clone()))
+    pub(crate) fn resolve(&self, name: &SetName) -> Result<SetId, SessionError> {
+        self.store.resolve(name).ok_or_else(|| SessionError::NoSuchSet(name.clone()))
     }
 
-    pub(super) fn resolve_all(&self, names: &[SetName]) -> Result<Vec<SetId>, Error> {
-        names.iter().map(|name| self.resolve(name)).collect()
+    pub(crate) fn outline(&self, start: SetId, max_depth: usize) -> Outline {
+        Outline::new(&self.store, self.labels(), start, max_depth)
     }
 
-    pub(crate) fn snapshot(&self, name: &SetName, naming: &Naming) -> Result<Snapshot, Error> {
-        Ok(Snapshot::of_database(self, &self.equations(name)?, naming))
+    pub(crate) fn snapshot(
+        &self,
+        name: &SetName,
+        naming: &Naming,
+    ) -> Result<Snapshot, SessionError> {
+        Ok(Snapshot::of_database(&self.store, &self.equations(name)?, naming))
     }
 
-    pub(crate) fn minimal_snapshot(&self, name: &SetName) -> Result<Snapshot, Error> {
-        Ok(Snapshot::minimal(self, self.equations(name)?))
+    pub(crate) fn minimal_snapshot(&self, name: &SetName) -> Result<Snapshot, SessionError> {
+        Ok(Snapshot::minimal(&self.store, self.equations(name)?))
     }
 
     /// The names of `sets` for a person in `directory`: simple ones, if there is only one file.
@@ -72,7 +95,7 @@ impl Database {
     ) -> impl Iterator<Item = (SetId, String)> {
         let (base, is_alone) = (Location::within(directory), self.store.statistics().files == 1);
         sets.iter().filter_map(move |&set| {
-            let name = self.name(set)?;
+            let name = self.store.name(set)?;
             match &name.simple {
                 Some(simple) if is_alone => Some((set, SimpleName(simple).to_string())),
                 _ => Some((set, name.written_from(&base))),
@@ -81,7 +104,7 @@ impl Database {
     }
 
     /// The equations of a loaded file or, given a simple name too, that one equation.
-    pub(crate) fn equations(&self, name: &SetName) -> Result<Vec<(String, SetId)>, Error> {
+    pub(crate) fn equations(&self, name: &SetName) -> Result<Vec<(String, SetId)>, SessionError> {
         if let Some(simple) = &name.simple {
             return Ok(vec![(simple.clone(), self.resolve(name)?)]);
         }
@@ -98,19 +121,9 @@ impl Database {
 
     /// Whether a document set is `{n: file#n, …}`, which the equations imply.
     fn only_lists_equations(&self, document: SetId) -> bool {
-        self.elements(document).all(|(label, member)| {
-            let simple = self.name(member).and_then(|name| name.simple);
-            simple.is_some_and(|simple| self.labels.with_text(label, |text| text == simple))
+        self.store.elements(document).all(|(label, member)| {
+            let simple = self.store.name(member).and_then(|name| name.simple);
+            simple.is_some_and(|simple| self.labels().with_text(label, |text| text == simple))
         })
-    }
-}
-
-impl Sets for Database {
-    fn elements(&self, set: SetId) -> impl Iterator<Item = (Label, SetId)> {
-        self.store.elements(set)
-    }
-
-    fn name(&self, set: SetId) -> Option<SetName> {
-        self.store.name(set)
     }
 }

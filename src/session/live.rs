@@ -5,24 +5,27 @@
 
 use std::sync::Arc;
 
-use super::run::Run;
-use super::{Database, Error, Settings};
-use crate::check::tree::Query;
-use crate::data::Change;
-use crate::engine::{Brake, Program, Purpose, Reach};
-use crate::lazy::Loader;
-use crate::model::{Location, SetId, SetName};
+use super::{Advance, Database, QueryRun, SessionError, Settings};
+use crate::delta::check::tree::Query;
+use crate::delta::{QueryProgram, Reach};
+use crate::ir::ExecutionMode;
+use crate::links::LinkLoader;
+use crate::model::{HeldLabels, Location, SetName};
 use crate::output::Outcome;
+use crate::runtime::{CancellationToken, Cost, CostCentre, EngineError};
+use crate::store::Change;
 
-pub(crate) struct Live {
-    pub(crate) database: Database,
-    settings: Settings,
+pub(super) struct LiveQueries {
+    pub(super) database: Database,
+    pub(super) settings: Settings,
     reach: Reach,
-    loader: Loader,
-    shares: Vec<Share>,
+    loader: LinkLoader,
+    batches: Vec<Batch>,
+    /// The labels of the engines that have ended, which results may still have to be written with.
+    retired: Vec<Arc<HeldLabels>>,
     /// Whether the engines have updates that an error has kept from being given.
     is_owing: bool,
-    /// The queries that the engines answer.
+    /// The queries to answer.
     queries: Vec<Query>,
     /// The sets that those queries name.
     roots: Vec<SetName>,
@@ -31,10 +34,10 @@ pub(crate) struct Live {
 }
 
 /// The queries that one engine answers.
-struct Share {
-    program: Program,
-    run: Run,
-    /// For each query of the engine, its index in [`Live::queries`] unless it was withdrawn.
+struct Batch {
+    program: QueryProgram,
+    run: QueryRun,
+    /// For each query of the engine, its index in [`LiveQueries::queries`] unless it was withdrawn.
     positions: Vec<Option<usize>>,
     /// The positions under which results were last given, if any were.
     shown: Option<Vec<Option<usize>>>,
@@ -45,38 +48,31 @@ struct Revision {
     /// For each query, the index that it had before.
     previous: Vec<Option<usize>>,
     /// The program of the queries that are new.
-    program: Option<Program>,
+    program: Option<QueryProgram>,
     roots: Vec<SetName>,
 }
 
-/// What one update did.
-pub(crate) struct Advance {
-    /// One for each query.
-    pub(crate) outcomes: Vec<Outcome>,
-    pub(crate) changed_anything: bool,
-    /// The sets that have gained a name. Each file that has come in by itself has one.
-    pub(crate) named: Vec<SetId>,
-    /// Whether further files were tried on demand.
-    pub(crate) has_read: bool,
-}
-
-impl Live {
-    pub(crate) fn new(settings: Settings, reach: Reach) -> Self {
+impl LiveQueries {
+    pub(super) fn new(settings: Settings, reach: Reach) -> Self {
+        let (batches, retired, is_owing, queries, roots, revision) = Default::default();
+        let (database, loader) =
+            (Database::for_queries(&settings), LinkLoader::new(settings.facts.clone()));
         Self {
-            database: Database::for_queries(&settings),
-            loader: Loader::new(settings.facts.clone()),
+            database,
             settings,
             reach,
-            shares: Vec::new(),
-            is_owing: false,
-            queries: Vec::new(),
-            roots: Vec::new(),
-            revision: None,
+            loader,
+            batches,
+            retired,
+            is_owing,
+            queries,
+            roots,
+            revision,
         }
     }
 
     /// Makes `queries` the ones to answer from the next [`Self::advance`] that can read their roots.
-    pub(crate) fn revise(&mut self, queries: Vec<Query>) -> Result<(), Error> {
+    pub(super) fn revise(&mut self, queries: Vec<Query>) -> Result<(), SessionError> {
         if queries == self.queries {
             self.revision = None;
             return Ok(());
@@ -84,144 +80,173 @@ impl Live {
         let previous = pair_up(&self.queries, &queries);
         let compile = |kept: bool| {
             let chosen = queries.iter().zip(&previous).filter(|(_, old)| old.is_some() == kept);
-            let chosen: Vec<_> = chosen.map(|(query, _)| query.clone()).collect();
-            (!chosen.is_empty()).then(|| self.settings.compile_for(&chosen, self.reach)).transpose()
+            let chosen: Vec<_> = chosen.map(|(query, _)| query).collect();
+            (!chosen.is_empty()).then(|| self.settings.compile(chosen, self.reach)).transpose()
         };
         // The kept queries are compiled only to learn which files they still need.
         let (kept, program) = (compile(true)?, compile(false)?);
-        let roots = kept.iter().chain(&program).flat_map(Program::names).cloned().collect();
+        let roots = kept.iter().chain(&program).flat_map(|it| it.rules.names.clone()).collect();
         self.revision = Some(Revision { queries, previous, program, roots });
         Ok(())
     }
 
-    /// Reads the `changed` files again, and whatever the queries then need. After an error, the
-    /// next success tells of all that has happened since the last.
-    pub(crate) fn advance(&mut self, changed: &[Location]) -> Result<Advance, Error> {
+    /// Reads the `changed` files again, and whatever the queries then need. It gives an outcome
+    /// for each query.
+    pub(super) fn advance(
+        &mut self,
+        changed: &[Location],
+    ) -> Result<Advance<Vec<Outcome>>, SessionError> {
         if !self.is_owing {
+            self.retired.clear();
             self.database.store.recycle();
         }
         self.loader.begin(&mut self.database.store, changed);
         let change = self.update(changed)?;
         let change = Arc::new(self.loader.pass(change));
-        let revision = self.revision.take();
-        let differs = !change.is_empty() || revision.is_some();
-        let changed_anything = std::mem::replace(&mut self.is_owing, true) || differs;
-
-        let (named, is_first_load) = (change.named.clone(), self.roots.is_empty());
+        let (revision, is_first_load) = (self.revision.take(), self.roots.is_empty());
+        let differs =
+            std::mem::replace(&mut self.is_owing, true) || !change.is_empty() || revision.is_some();
         let program = revision.and_then(|Revision { queries, previous, program, roots }| {
             self.renumber(&previous);
             (self.queries, self.roots) = (queries, roots);
-            let positions = (0..previous.len()).filter(|&at| previous[at].is_none());
-            Some((program?, positions.collect()))
+            program
         });
-        self.shares.iter_mut().for_each(|share| share.run.step(change.clone()));
-        if let Some((program, positions)) = program {
-            let all = if is_first_load { change } else { self.snapshot() };
-            self.start(program, positions, all)?;
-        }
+        self.step(&change)?;
+        self.start_unanswered(program, is_first_load.then_some(change))?;
         if let Err(error) = self.settle() {
-            if self.shares.iter().all(|share| !share.positions.contains(&None)) {
+            if self.batches.iter().all(|batch| !batch.positions.contains(&None)) {
                 return Err(error);
             }
             // The need may be that of a withdrawn query, which only a new engine is rid of.
-            let program = self.settings.compile_for(&self.queries, self.reach)?;
-            self.shares.clear();
-            self.start(program, (0..self.queries.len()).collect(), self.snapshot())?;
+            self.retire(|_| true);
+            self.start_unanswered(None, None)?;
             self.settle()?;
         }
         self.is_owing = false;
-        let mut outcomes: Vec<_> = self.shares.iter_mut().flat_map(Share::take_outcomes).collect();
+        let mut outcomes: Vec<_> = self.batches.iter_mut().flat_map(Batch::take_outcomes).collect();
         outcomes.sort_by_key(|&(position, _)| position);
-        let outcomes = outcomes.into_iter().map(|(_, outcome)| outcome).collect();
-        let has_read = std::mem::take(&mut self.loader.has_read);
-        Ok(Advance { outcomes, changed_anything, named, has_read })
+        Ok(Advance { output: outcomes.into_iter().map(|(_, outcome)| outcome).collect(), differs })
+    }
+
+    pub(super) fn take_profile(&mut self) -> Vec<(CostCentre, Cost)> {
+        self.batches.iter_mut().flat_map(|batch| batch.run.engine.take_profile()).collect()
     }
 
     /// A file that has become unreadable is no error if the queries can do without it.
-    fn update(&mut self, changed: &[Location]) -> Result<Change, Error> {
+    fn update(&mut self, changed: &[Location]) -> Result<Change, SessionError> {
         let roots = self.revision.as_ref().map_or(&self.roots, |revision| &revision.roots);
         let store = &mut self.database.store;
-        let updated = store.update(roots, changed);
+        let updated = store.update(roots, &[], changed);
         if updated.is_ok() || self.settings.eager || !store.has_damaged_links() {
             return Ok(updated?);
         }
         // Most such files are only half written. Asking first spares the engines their loss.
         let damaged = store.damaged_sets();
-        let is_read = |share: &mut Share| {
-            !share.positions.contains(&None) && share.run.engine.reads_any(&damaged)
+        let is_read = |batch: &mut Batch| {
+            !batch.positions.contains(&None) && batch.run.reads_any(&damaged).unwrap_or(true)
         };
-        if self.revision.is_none() && !self.is_owing && self.shares.iter_mut().any(is_read) {
+        if self.revision.is_none() && !self.is_owing && self.batches.iter_mut().any(is_read) {
             return Ok(updated?);
         }
         Ok(store.abandon_damaged(roots)?)
     }
 
+    /// An engine that fails is ended, and its queries start afresh in the next epoch.
+    fn step(&mut self, change: &Arc<Change>) -> Result<(), EngineError> {
+        let mut failure = None;
+        self.retire(|batch| {
+            batch.run.step(change.clone()).map_err(|it| failure = Some(it)).is_err()
+        });
+        failure.map_or(Ok(()), Err)
+    }
+
     /// Reads files until the results are final.
-    fn settle(&mut self) -> Result<(), Error> {
+    fn settle(&mut self) -> Result<(), SessionError> {
         loop {
-            let demands: Vec<_> = self.shares.iter().map(|it| it.run.engine.demand()).collect();
+            let demands: Vec<_> = self.batches.iter().map(|it| it.run.engine.demand()).collect();
             let Some(change) = self.loader.next(&mut self.database.store, &demands)? else {
                 return Ok(());
             };
-            let new = self.shares.iter().filter(|share| share.shown.is_none());
-            let new: Vec<_> = new.flat_map(|share| share.positions.iter().flatten()).collect();
+            let new = self.batches.iter().filter(|batch| batch.shown.is_none());
+            let new: Vec<_> = new.flat_map(|batch| batch.positions.iter().flatten()).collect();
             if !new.is_empty() && !self.database.store.has_stubs() {
                 let (queries, all) =
                     (new.into_iter().map(|&at| &self.queries[at]), self.snapshot());
                 self.database.warn_of_absent_labels(queries, &all.added);
             }
-            let outgrown = self.shares.pop_if(|share| {
-                share.shown.is_none() && share.run.is_outgrown_by(&change, &self.settings)
+            let outgrown = self.batches.pop_if(|batch| {
+                batch.shown.is_none() && batch.run.is_outgrown_by(&change, &self.settings)
             });
-            let change = Arc::new(change);
-            self.shares.iter_mut().for_each(|share| share.run.step(change.clone()));
-            if let Some(Share { program, positions, run, .. }) = outgrown {
-                drop((run, change));
-                let run = self.run(&program, self.snapshot())?;
-                self.shares.push(Share { program, run, positions, shown: None });
+            self.step(&Arc::new(change))?;
+            if let Some(Batch { program, positions, run, .. }) = outgrown {
+                drop(run);
+                self.start(program, positions, self.snapshot())?;
             }
         }
     }
 
     fn renumber(&mut self, previous: &[Option<usize>]) {
-        for position in self.shares.iter_mut().flat_map(|share| &mut share.positions) {
+        for position in self.batches.iter_mut().flat_map(|batch| &mut batch.positions) {
             *position = position.and_then(|old| previous.iter().position(|&was| was == Some(old)));
         }
-        self.shares.retain(|share| share.positions.iter().any(Option::is_some));
+        self.retire(|batch| batch.positions.iter().all(Option::is_none));
+    }
+
+    fn retire(&mut self, is_over: impl FnMut(&mut Batch) -> bool) {
+        let ended = self.batches.extract_if(.., is_over);
+        self.retired.extend(ended.map(|batch| batch.run.engine.constants()));
     }
 
     fn snapshot(&self) -> Arc<Change> {
         Arc::new(self.loader.snapshot(&self.database.store))
     }
 
-    fn start(
+    /// Starts an engine for the queries that have none. `program` is that of the new queries,
+    /// and `data` all that the store holds, where those are at hand.
+    fn start_unanswered(
         &mut self,
-        program: Program,
-        positions: Vec<usize>,
-        data: Arc<Change>,
-    ) -> Result<(), Error> {
-        let queries = positions.iter().map(|&position| &self.queries[position]);
+        program: Option<QueryProgram>,
+        data: Option<Arc<Change>>,
+    ) -> Result<(), SessionError> {
+        let mut is_answered = vec![false; self.queries.len()];
+        let answered = self.batches.iter().flat_map(|batch| batch.positions.iter().flatten());
+        answered.for_each(|&at| is_answered[at] = true);
+        let positions: Vec<_> = (0..self.queries.len()).filter(|&at| !is_answered[at]).collect();
+        if positions.is_empty() {
+            return Ok(());
+        }
+        let queries = positions.iter().map(|&at| &self.queries[at]);
+        let program = match program.filter(|program| program.answers.len() == positions.len()) {
+            Some(program) => program,
+            None => self.settings.compile(queries.clone(), self.reach)?,
+        };
+        let data = data.unwrap_or_else(|| self.snapshot());
         self.database.warn_of_absent_labels(queries, &data.added);
-        let (run, positions) =
-            (self.run(&program, data)?, positions.into_iter().map(Some).collect());
-        self.shares.push(Share { program, run, positions, shown: None });
-        Ok(())
+        self.start(program, positions.into_iter().map(Some).collect(), data)
     }
 
-    fn run(&self, program: &Program, data: Arc<Change>) -> Result<Run, Error> {
-        let purpose = if self.settings.eager { Purpose::Live } else { Purpose::Lazy };
-        Run::start((program, purpose), data, &self.database, (&self.settings, Brake::default()))
+    fn start(
+        &mut self,
+        program: QueryProgram,
+        positions: Vec<Option<usize>>,
+        data: Arc<Change>,
+    ) -> Result<(), SessionError> {
+        let mode = if self.settings.eager { ExecutionMode::Live } else { ExecutionMode::Lazy };
+        let limits = (&self.settings, &CancellationToken::default());
+        let run = QueryRun::over((&program, mode), data, &self.database, limits)?;
+        self.batches.push(Batch { program, run, positions, shown: None });
+        Ok(())
     }
 }
 
-impl Share {
+impl Batch {
     fn take_outcomes(&mut self) -> Vec<(usize, Outcome)> {
         let shown = self.shown.replace(self.positions.clone());
         let outcome = |(query, update): (usize, _)| {
             let previous = shown.as_ref().and_then(|shown| shown[query]);
             Some((self.positions[query]?, Outcome { previous, update }))
         };
-        self.run.take_updates().enumerate().filter_map(outcome).collect()
+        self.run.take_updates().into_iter().enumerate().filter_map(outcome).collect()
     }
 }
 

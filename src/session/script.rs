@@ -3,15 +3,15 @@
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use super::{Error, Settings};
-use crate::check::tree::{Body, Query, Term};
-use crate::check::{Command, Diagnostics, Library, Source};
-use crate::data;
-use crate::model::Location;
+use super::{SessionError, Settings};
+use crate::delta::check::tree::{Body, Query, Term};
+use crate::delta::check::{Command, Library};
+use crate::model::{Diagnostics, Location, Source};
+use crate::store::read_text;
 
 /// Where commands come from.
 #[derive(Clone)]
-pub(crate) enum Input {
+pub(crate) enum ScriptInput {
     File(PathBuf),
     /// Text that no file holds, and what messages call it.
     Text {
@@ -21,7 +21,7 @@ pub(crate) enum Input {
 }
 
 /// One thing to show the user.
-pub(crate) enum Step {
+pub(crate) enum ScriptStep {
     /// The result of the query with this index.
     Answer(usize),
     Listing(String),
@@ -31,55 +31,55 @@ pub(crate) enum Step {
 #[derive(Default)]
 pub(crate) struct Script {
     pub(crate) queries: Vec<Query>,
-    pub(crate) steps: Vec<Step>,
+    pub(crate) steps: Vec<ScriptStep>,
     pub(crate) exits: bool,
 }
 
 impl Script {
-    pub(crate) fn read(inputs: &[Input], settings: &Settings) -> Result<Self, Error> {
+    pub(crate) fn read(inputs: &[ScriptInput], settings: &Settings) -> Result<Self, SessionError> {
         Self::read_noting_files(inputs, settings, &mut Vec::new())
     }
 
     /// The library that the settings alone make.
-    pub(crate) fn library(settings: &Settings) -> Result<Library, Error> {
+    pub(crate) fn library(settings: &Settings) -> Result<Library, SessionError> {
         let (library, mistakes) = read_library(settings, &mut Vec::new())?;
-        if mistakes.is_empty() { Ok(library) } else { Err(Error::Invalid(mistakes)) }
+        if mistakes.is_empty() { Ok(library) } else { Err(SessionError::Invalid(mistakes)) }
     }
 
     /// Adds to `files` each one that it reads or tries to, whatever the outcome.
     pub(crate) fn read_noting_files(
-        inputs: &[Input],
+        inputs: &[ScriptInput],
         settings: &Settings,
         files: &mut Vec<Location>,
-    ) -> Result<Self, Error> {
+    ) -> Result<Self, SessionError> {
         let (mut library, mistakes) = read_library(settings, files)?;
         Self::check(inputs, (&mut library, mistakes), settings, files)
     }
 
     /// Reads `inputs` with a library that outlasts them, and carries out what they add to it.
     pub(crate) fn read_with(
-        inputs: &[Input],
+        inputs: &[ScriptInput],
         library: &mut Library,
         settings: &Settings,
-    ) -> Result<Self, Error> {
+    ) -> Result<Self, SessionError> {
         Self::check(inputs, (library, Vec::new()), settings, &mut Vec::new())
     }
 
     fn check(
-        inputs: &[Input],
+        inputs: &[ScriptInput],
         (library, mut mistakes): (&mut Library, Vec<Diagnostics>),
         settings: &Settings,
         files: &mut Vec<Location>,
-    ) -> Result<Self, Error> {
+    ) -> Result<Self, SessionError> {
         let mut script = Self::default();
         for input in inputs {
             let source = match input {
-                Input::File(path) => read_file(path, settings, files)?,
-                Input::Text { name, text } => {
+                ScriptInput::File(path) => read_file(path, settings, files)?,
+                ScriptInput::Text { name, text } => {
                     Source::new(name, text.clone(), Location::within(&settings.directory))
                 }
             };
-            match library.check(&source, &mut |file| read_text(file, settings, files)) {
+            match library.check(&source, &mut |file| read_noted(file, settings, files)) {
                 Ok(commands) => {
                     if script.extend(commands).is_break() {
                         break;
@@ -88,17 +88,25 @@ impl Script {
                 Err(diagnostics) => mistakes.push(diagnostics),
             }
         }
-        if mistakes.is_empty() { Ok(script) } else { Err(Error::Invalid(mistakes)) }
+        if mistakes.is_empty() { Ok(script) } else { Err(SessionError::Invalid(mistakes)) }
+    }
+
+    /// What the `library list` commands gave.
+    pub(crate) fn listings(&self) -> impl Iterator<Item = &str> {
+        self.steps.iter().filter_map(|step| match step {
+            ScriptStep::Listing(listing) => Some(listing.as_str()),
+            ScriptStep::Answer(_) => None,
+        })
     }
 
     pub(crate) fn extend(&mut self, commands: Vec<Command>) -> ControlFlow<()> {
         for command in commands {
             match command {
                 Command::Query(query) => {
-                    self.steps.push(Step::Answer(self.queries.len()));
+                    self.steps.push(ScriptStep::Answer(self.queries.len()));
                     self.queries.push(query);
                 }
-                Command::List(listing) => self.steps.push(Step::Listing(listing)),
+                Command::List(listing) => self.steps.push(ScriptStep::Listing(listing)),
                 Command::Exit => {
                     self.exits = true;
                     return ControlFlow::Break(());
@@ -112,7 +120,7 @@ impl Script {
 fn read_library(
     settings: &Settings,
     files: &mut Vec<Location>,
-) -> Result<(Library, Vec<Diagnostics>), Error> {
+) -> Result<(Library, Vec<Diagnostics>), SessionError> {
     let mut library = Library::predefined(settings.max_query_depth);
     let mut mistakes = Vec::new();
     for (name, set) in &settings.sets {
@@ -128,19 +136,19 @@ pub(super) fn read_file(
     path: &Path,
     settings: &Settings,
     files: &mut Vec<Location>,
-) -> Result<Source, Error> {
+) -> Result<Source, SessionError> {
     let file = Location::from_path(path, &settings.directory);
-    let text = read_text(&file, settings, files).map_err(Error::Unreadable)?;
+    let text = read_noted(&file, settings, files).map_err(SessionError::Unreadable)?;
     Ok(Source::new(&path.to_string_lossy(), text, file))
 }
 
-fn read_text(
+fn read_noted(
     file: &Location,
     settings: &Settings,
     files: &mut Vec<Location>,
 ) -> Result<String, String> {
     files.push(file.clone());
-    data::read_text(file, &settings.data).map_err(|error| error.to_string())
+    read_text(file, &settings.data).map_err(|error| error.to_string())
 }
 
 /// Makes a result that may be a named set into a new set with the same elements.

@@ -1,6 +1,9 @@
-//! How long each stage took.
+//! What `--timings` reports.
 
 use std::time::{Duration, Instant};
+
+use crate::runtime::{Cost, CostCentre};
+use crate::store::Statistics;
 
 /// Stages in the order in which they first ran.
 #[derive(Default)]
@@ -20,4 +23,13 @@ impl Timings {
     pub(crate) fn stages(&self) -> &[(&'static str, Duration)] {
         &self.0
     }
+}
+
+/// What the last run or epoch has cost.
+pub(crate) struct RunReport {
+    pub(crate) timings: Timings,
+    pub(crate) statistics: Statistics,
+    /// Of the engine, if one has run once.
+    pub(crate) workers: Option<usize>,
+    pub(crate) profile: Vec<(CostCentre, Cost)>,
 }

@@ -130,3 +130,26 @@ fn a_file_is_replaced_by_rename() {
     sandbox.run(&["convert", "in.wdb", "-o", "out.wdb"]).output();
     assert_eq!([sandbox.read("out.wdb"), sandbox.read("same.wdb")], ["a = {}\n", "old"]);
 }
+
+/// No system can give a thread the stack that the variable asks for.
+#[test]
+fn a_refused_thread_ends_only_the_query() {
+    let sandbox = Sandbox::with(&[
+        ("a.wdb", "a = { ./b.wdb#b, ./c.wdb#c }"),
+        ("b.wdb", "b = {}"),
+        ("c.wdb", "c = {}"),
+    ]);
+    let starved = |arguments: &[&str]| {
+        let mut command = sandbox.command(arguments);
+        command.env("RUST_MIN_STACK", (1_u64 << 60).to_string());
+        crate::support::Finished::of(command, "")
+    };
+    starved(&["run", "--eager", "-e", "set query ./a.wdb#a"])
+        .assert_fails(3, "cannot start a worker");
+    assert_eq!(starved(&["bisim", "a.wdb"]).output(), "./b.wdb#b = ./c.wdb#c\n");
+    let edges: String = (0..60_000).map(|from| format!("{from} {}\n", from + 1)).collect();
+    sandbox.write("chain.edges", &edges);
+    assert!(
+        starved(&["bisim", "--summary", "chain.edges"]).output().contains(r#""classes":60001"#)
+    );
+}

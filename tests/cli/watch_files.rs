@@ -215,3 +215,34 @@ fn xml_reprints_a_result_that_changed() {
     sandbox.save("d.wdb", Y);
     watch.expect_lines(&sandbox.query("set query ./d.wdb#a", &flags));
 }
+
+#[test]
+fn no_save_closes_more_than_one_epoch() {
+    let sandbox = Sandbox::with(&[("a.wdb", "a = { '0':{} }")]);
+    let mut watch = Watching::json(&sandbox, &["-e", "set query (./a.wdb#a U {})"]);
+    watch.expect(&["{0}"]);
+    for save in 1..=150 {
+        let text = format!("a = {{ '{save}':{{}} }}");
+        match save % 3 {
+            0 => sandbox.write("a.wdb", &text),
+            1 => sandbox.save("a.wdb", &text),
+            _ => std::fs::remove_file(sandbox.path("a.wdb"))
+                .map(|()| sandbox.write("a.wdb", &text))
+                .unwrap(),
+        }
+        // A file that stays away for a while is an error, which a busy machine can bring about.
+        let lines = watch.epoch().or_else(|_| watch.epoch()).unwrap();
+        assert_eq!((lines.len(), watch.results()), (1, vec![format!("{{{save}}}")]));
+    }
+}
+
+#[test]
+fn a_dtd_that_an_edit_brings_in_is_watched() {
+    let sandbox = Sandbox::with(&[("a.xml", "<r>old</r>"), ("r.dtd", "<!ENTITY e 'one'>")]);
+    let mut watch = Watching::json(&sandbox, &["-e", "set query U ./a.xml"]);
+    watch.expect(&["{old}"]);
+    sandbox.save("a.xml", "<!DOCTYPE r SYSTEM 'r.dtd'><r>&e;</r>");
+    watch.expect(&["{one}"]);
+    sandbox.save("r.dtd", "<!ENTITY e 'two'>");
+    watch.expect(&["{two}"]);
+}

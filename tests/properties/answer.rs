@@ -3,6 +3,9 @@
 use std::collections::HashMap;
 use std::fmt;
 
+use crate::ast::Expr;
+use crate::data::{Database, Name};
+use crate::judge::judge;
 use crate::print::join;
 use crate::universe::{Graph, append, classes};
 
@@ -14,8 +17,13 @@ pub enum Answer {
 }
 
 impl Answer {
-    /// From edges `[set, label, member]`. A set that has none is empty.
-    pub fn from_edges<'a>(root: &'a str, edges: impl IntoIterator<Item = &'a [String; 3]>) -> Self {
+    /// From edges `[set, label, member]`. A set that has none is empty, unless it goes by a name
+    /// of `data`.
+    pub fn from_edges<'a>(
+        root: &'a str,
+        edges: impl IntoIterator<Item = &'a [String; 3]>,
+        data: &Database,
+    ) -> Self {
         let mut vertices = HashMap::from([(root, 0)]);
         let mut graph = vec![Vec::new()];
         for [set, label, member] in edges {
@@ -25,6 +33,13 @@ impl Answer {
             });
             graph.resize(vertices.len(), Vec::new());
             graph[set].push((label.as_str().into(), member));
+        }
+        for (name, vertex) in vertices {
+            if let Some(Self::Set(stored)) = stored_set(name, data) {
+                let first = graph.len();
+                append(&mut graph, &stored);
+                graph[vertex] = graph[first].clone();
+            }
         }
         Self::Set(graph)
     }
@@ -66,4 +81,15 @@ impl fmt::Display for Answer {
             }),
         }
     }
+}
+
+/// The set that a full name such as `file:///…/f1.wdb#n2` stands for.
+fn stored_set(name: &str, data: &Database) -> Option<Answer> {
+    let (file, simple) = name.strip_prefix("file:")?.rsplit_once("/f")?.1.split_once(".wdb")?;
+    let file = file.parse().ok()?;
+    let term = match simple.strip_prefix("#n") {
+        Some(set) => Expr::Stored(Name { file, set: set.parse().ok()? }),
+        None => Expr::Document(file),
+    };
+    Some(judge(&term, data)?.answer)
 }

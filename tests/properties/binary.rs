@@ -22,7 +22,7 @@ impl Folder {
     pub fn new(data: &Database, script: &str) -> Self {
         let folder = Self(TempDir::new().unwrap());
         folder.write("run.delta", script);
-        folder.write("watch.delta", &format!("{script}set query ./clock.wdb#state;\n"));
+        folder.write("watch.delta", &format!("{script}set query (./clock.wdb#state U {{}});\n"));
         folder.save(data, 0);
         folder
     }
@@ -45,14 +45,14 @@ impl Folder {
         }
     }
 
-    pub fn run(&self, flags: &[&str]) -> Result<Vec<Answer>, String> {
+    pub fn run(&self, flags: &[&str], data: &Database) -> Result<Vec<Answer>, String> {
         let mut process = self.start("run", flags);
         let mut answers = Vec::new();
         while let Some(line) = process.next_line()? {
             if line.query != Some(answers.len() + 1) {
                 return Err(format!("a line is out of turn: {line:?}"));
             }
-            answers.push(line.whole_answer()?);
+            answers.push(line.whole_answer(data)?);
         }
         Ok(answers)
     }
@@ -64,7 +64,7 @@ impl Folder {
     fn start(&self, command: &str, flags: &[&str]) -> Process {
         let messages = tempfile::tempfile().unwrap();
         let mut child = Command::new(env!("CARGO_BIN_EXE_hyperdelta"))
-            .args([command, "--format", "json", "--expand"])
+            .args([command, "--format", "json"])
             .args(flags)
             .arg(format!("{command}.delta"))
             .current_dir(self.0.path())
@@ -97,7 +97,7 @@ struct Line {
 }
 
 impl Line {
-    fn whole_answer(&self) -> Result<Answer, String> {
+    fn whole_answer(&self, data: &Database) -> Result<Answer, String> {
         let Some(root) = &self.root else {
             return self.value.map(Answer::Boolean).ok_or_else(|| format!("no result: {self:?}"));
         };
@@ -107,8 +107,10 @@ impl Line {
                 elements.iter().map(|[label, member]| [set, label, member].map(String::clone)),
             );
         }
-        let answer = Answer::from_edges(root, &edges);
-        if answer.size().0 != self.sets.len() {
+        let answer = Answer::from_edges(root, &edges, data);
+        let used = edges.iter().map(|[.., member]| member).chain([root]);
+        let used: BTreeSet<_> = used.filter(|name| !name.starts_with("file:")).collect();
+        if !used.into_iter().eq(self.sets.keys()) {
             return Err(format!("the sets defined are not the sets used: {self:?}"));
         }
         Ok(answer)
@@ -164,7 +166,7 @@ struct Followed {
 
 impl Watch {
     /// The results at the end of the first epoch in which the clock shows `state`.
-    pub fn answers_at(&mut self, state: usize) -> Result<Vec<Answer>, String> {
+    pub fn answers_at(&mut self, state: usize, data: &Database) -> Result<Vec<Answer>, String> {
         let clock = Answer::Set(vec![vec![(state.to_string().into(), 1)], Vec::new()]);
         loop {
             let line = self.process.next_line()?.ok_or("the watch ended")?;
@@ -172,7 +174,8 @@ impl Watch {
                 self.results.entry(query).or_default().apply(line)?;
                 continue;
             }
-            let mut answers: Vec<_> = self.results.values().map(Followed::answer).collect();
+            let mut answers: Vec<_> =
+                self.results.values().map(|result| result.answer(data)).collect();
             if answers.pop().is_some_and(|shown| shown.equals(&clock)) {
                 return Ok(answers);
             }
@@ -191,7 +194,8 @@ impl Followed {
         }
     }
 
-    fn answer(&self) -> Answer {
-        self.value.map_or_else(|| Answer::from_edges(&self.root, &self.edges), Answer::Boolean)
+    fn answer(&self, data: &Database) -> Answer {
+        self.value
+            .map_or_else(|| Answer::from_edges(&self.root, &self.edges, data), Answer::Boolean)
     }
 }

@@ -23,38 +23,48 @@ use case::{Case, Cases};
 use data::Database;
 use generate::Theme;
 
-const RUN_FLAGS: [&[&str]; 3] =
-    [&["--workers", "1"], &["--workers", "2"], &["--workers", "1", "--no-optimise"]];
-const WATCH_FLAGS: [&[&str]; 2] = [&["--workers", "1"], &["--workers", "2"]];
+const EXPAND: &str = "--expand";
+const RUN_FLAGS: [&[&str]; 4] = [
+    &["--workers", "1", EXPAND],
+    &["--workers", "2", EXPAND],
+    &["--workers", "1", "--no-optimise", EXPAND],
+    &["--workers", "1"],
+];
+const WATCH_FLAGS: [&[&str]; 4] = [
+    &["--workers", "1", EXPAND],
+    &["--workers", "2", EXPAND],
+    &["--workers", "1", "--no-optimise", EXPAND],
+    &["--workers", "1"],
+];
 
 #[test]
 fn a_single_query_gives_the_judges_answer() {
-    holds(12, Cases { theme: Theme::Anything, queries: 1, edits: 0 }, run_agrees);
+    holds(40, Cases { theme: Theme::Anything, queries: 1, edits: 0 }, run_agrees);
 }
 
 #[test]
 fn a_batch_of_queries_gives_the_judges_answers() {
-    holds(6, Cases { theme: Theme::Anything, queries: 5, edits: 0 }, run_agrees);
+    holds(15, Cases { theme: Theme::Anything, queries: 5, edits: 0 }, run_agrees);
 }
 
 #[test]
 fn recursion_gives_the_judges_answers() {
-    holds(6, Cases { theme: Theme::Recursion, queries: 3, edits: 0 }, run_agrees);
+    holds(15, Cases { theme: Theme::Recursion, queries: 3, edits: 0 }, run_agrees);
 }
 
 #[test]
 fn the_predefined_queries_have_their_meanings() {
-    holds(6, Cases { theme: Theme::Predefined, queries: 9, edits: 0 }, run_agrees);
+    holds(15, Cases { theme: Theme::Predefined, queries: 9, edits: 0 }, run_agrees);
 }
 
 #[test]
 fn watch_follows_edits() {
-    holds(5, Cases { theme: Theme::Anything, queries: 3, edits: 5 }, watch_agrees);
+    holds(10, Cases { theme: Theme::Anything, queries: 3, edits: 5 }, watch_agrees);
 }
 
 #[test]
 fn watch_follows_edits_through_recursion() {
-    holds(5, Cases { theme: Theme::Recursion, queries: 1, edits: 5 }, watch_agrees);
+    holds(10, Cases { theme: Theme::Recursion, queries: 1, edits: 5 }, watch_agrees);
 }
 
 /// The properties prove little if their queries mostly give `{}`, or ignore the edits.
@@ -85,7 +95,7 @@ fn run_agrees(case: &Case) -> Result<(), String> {
     let data = &case.states[0];
     let Some(expected) = case.answers(data) else { return Ok(()) };
     let folder = Folder::new(data, &case.script());
-    RUN_FLAGS.iter().try_for_each(|flags| fresh_run_agrees(&folder, flags, &expected))
+    RUN_FLAGS.iter().try_for_each(|flags| fresh_run_agrees(&folder, data, flags, &expected))
 }
 
 fn watch_agrees(case: &Case) -> Result<(), String> {
@@ -100,25 +110,31 @@ fn watch_agrees(case: &Case) -> Result<(), String> {
             folder.save(data, state);
         }
         for (watch, flags) in watches.iter_mut().zip(WATCH_FLAGS) {
-            (watch.answers_at(state).and_then(|answers| compare(expected, &answers)))
+            (watch.answers_at(state, data).and_then(|answers| compare(expected, &answers)))
                 .map_err(|why| format!("watch {}, state {state}: {why}", flags.join(" ")))?;
         }
-        fresh_run_agrees(&folder, RUN_FLAGS[0], expected)
+        fresh_run_agrees(&folder, data, RUN_FLAGS[0], expected)
             .map_err(|why| format!("state {state}: {why}"))?;
     }
     Ok(())
 }
 
-fn fresh_run_agrees(folder: &Folder, flags: &[&str], expected: &[Answer]) -> Result<(), String> {
+fn fresh_run_agrees(
+    folder: &Folder,
+    data: &Database,
+    flags: &[&str],
+    expected: &[Answer],
+) -> Result<(), String> {
     let check = |answers: Vec<Answer>| {
         compare(expected, &answers)?;
         // The judge's answers are minimal, and a minimal form is unique.
-        match answers.iter().zip(expected).find(|(got, expected)| got.size() != expected.size()) {
+        let mut pairs = answers.iter().zip(expected).filter(|_| flags.contains(&EXPAND));
+        match pairs.find(|(got, expected)| got.size() != expected.size()) {
             Some((answer, _)) => Err(format!("right, but not minimal: {answer}")),
             None => Ok(()),
         }
     };
-    folder.run(flags).and_then(check).map_err(|why| format!("run {}: {why}", flags.join(" ")))
+    folder.run(flags, data).and_then(check).map_err(|why| format!("run {}: {why}", flags.join(" ")))
 }
 
 fn compare(expected: &[Answer], answers: &[Answer]) -> Result<(), String> {

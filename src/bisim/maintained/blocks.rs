@@ -4,11 +4,11 @@
 //! as the sets that do not leave it. So a set's last block tells its block in every round, and
 //! sets are equal when their last blocks are the same.
 
+use std::num::NonZeroU32;
 use std::ops::{Index, IndexMut};
 
 use hashbrown::HashTable;
 
-use super::classes::ClassId;
 use super::links::Node;
 
 pub(super) type Round = u32;
@@ -349,5 +349,14 @@ impl Blocks {
             });
             pending.extend(children.filter(|child| self.lineage(*child).birth > round));
         }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct ClassId(pub(super) NonZeroU32);
+
+impl ClassId {
+    pub(crate) fn index(self) -> usize {
+        self.0.get() as usize - 1
     }
 }

@@ -3,17 +3,8 @@
 
 use std::num::NonZeroU32;
 
-use super::blocks::{BlockId, Blocks};
+use super::blocks::{BlockId, Blocks, ClassId};
 use super::links::Node;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct ClassId(NonZeroU32);
-
-impl ClassId {
-    pub(crate) fn index(self) -> usize {
-        self.0.get() as usize - 1
-    }
-}
 
 #[derive(Default)]
 pub(super) struct Classes {

@@ -16,16 +16,13 @@ mod signatures;
 #[cfg(test)]
 mod tests;
 
+use self::blocks::{Blocks, ClassId};
+use self::classes::Classes;
+use self::links::{Links, Node};
+use self::rounds::Rounds;
+pub(crate) use self::signatures::HashKey;
+use self::signatures::Signatures;
 use crate::model::{Edge, SetId};
-use blocks::Blocks;
-pub(crate) use classes::ClassId;
-use classes::Classes;
-use links::{Links, Node};
-use rounds::Rounds;
-use signatures::Signatures;
-
-/// Keys the 128-bit hashes. It is drawn afresh for each run, so no data set is unlucky twice.
-pub(crate) type HashKey = (u64, u64);
 
 /// One change of the graph. An edge is added only when absent and removed only when present.
 #[derive(Clone, Copy, Debug)]

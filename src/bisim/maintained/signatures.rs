@@ -8,7 +8,6 @@ use std::collections::btree_map::Entry;
 use foldhash::HashMap;
 use siphasher::sip128::SipHasher13;
 
-use super::HashKey;
 use super::blocks::{BlockId, Blocks, Difference, NEVER, Round, Stay};
 use super::links::{Links, Node};
 use crate::model::Label;
@@ -150,3 +149,6 @@ impl Counts {
         }
     }
 }
+
+/// Keys the 128-bit hashes. It is drawn afresh for each run, so no data set is unlucky twice.
+pub(crate) type HashKey = (u64, u64);

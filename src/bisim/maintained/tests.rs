@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{ClassId, Edit, Maintained};
+use super::blocks::ClassId;
+use super::{Edit, Maintained};
 use crate::model::{Edge, Label, SetId};
 
 fn edge(set: u32, label: u32, member: u32) -> Edge {

@@ -4,7 +4,6 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use foldhash::HashSet;
 use parking_lot::Mutex;
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
 use rustyline::highlight::Highlighter;
@@ -12,10 +11,9 @@ use rustyline::hint::{Hint, Hinter};
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
 use rustyline::{Context, Helper};
 
-use crate::api::Session;
-use crate::model::Edge;
-use crate::output::{AtomText, LabelText, PathStep};
-use crate::syntax::unfinished::{keywords, last_word, split_commands};
+use crate::delta::syntax::unfinished::{keywords, last_word, split_commands};
+use crate::model::{AtomText, LabelText, PathStep};
+use crate::session::Session;
 
 pub(super) struct Assistant {
     session: Arc<Mutex<Session>>,
@@ -30,31 +28,21 @@ impl Assistant {
 
 /// What `word` may become, when it stands after `before`.
 fn candidates(session: &Session, before: &str, word: &str) -> BTreeSet<String> {
-    let is_label = |edge: &Edge| edge.set.as_atom().is_none();
-    let words = || keywords().map(str::to_owned).chain(session.library.names().map(str::to_owned));
-    let steps = || labels(session, is_label, |text| PathStep(text).to_string());
+    let spelt = |of_atoms, spell: fn(&str) -> String| {
+        Vec::from_iter(session.vocabulary(of_atoms).iter().map(|text| spell(text)))
+    };
+    let words =
+        || keywords().map(str::to_owned).chain(session.library().names().map(str::to_owned));
+    let steps = || spelt(false, |text| PathStep(text).to_string());
     let all = match (word.chars().next(), before.trim_end().chars().next_back()) {
-        (Some('\''), _) => labels(session, is_label, |text| LabelText(text).to_string()),
-        (Some('"'), _) => labels(session, |edge| !is_label(edge), |it| AtomText(it).to_string()),
+        (Some('\''), _) => spelt(false, |text| LabelText(text).to_string()),
+        (Some('"'), _) => spelt(true, |it| AtomText(it).to_string()),
         (_, Some('/')) => steps(),
         // A step of a path may follow these, but so may other things.
         (_, Some('>' | '|')) => words().chain(steps()).collect(),
         _ => words().collect(),
     };
     all.into_iter().filter(|candidate| candidate.starts_with(word)).collect()
-}
-
-/// The labels of the wanted edges of the loaded files.
-fn labels(
-    session: &Session,
-    is_wanted: impl Fn(&Edge) -> bool,
-    spell: fn(&str) -> String,
-) -> Vec<String> {
-    let database = &session.kept.database;
-    let edges = database.store.snapshot().added.into_iter();
-    let edges = edges.filter(|edge| is_wanted(edge) && !database.store.is_stub(edge.set));
-    let labels: HashSet<_> = edges.map(|edge| edge.label).collect();
-    labels.into_iter().map(|label| database.labels.with_text(label, spell)).collect()
 }
 
 impl Completer for Assistant {
@@ -119,7 +107,7 @@ impl Helper for Assistant {}
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::api::Options;
+    use crate::Options;
 
     #[test]
     fn keywords_names_labels_and_atoms_complete_where_they_can_stand() {

@@ -10,8 +10,8 @@ use rustyline::history::FileHistory;
 use rustyline::{Behavior, CompletionType, Config};
 
 use super::assistant::Assistant;
-use crate::api::Session;
 use crate::cli::terminal;
+use crate::session::Session;
 
 const PROMPT: &str = "Δ> ";
 const HISTORY_ENTRIES: usize = 1000;

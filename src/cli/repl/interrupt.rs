@@ -8,11 +8,11 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
-use crate::api::with_deep_stack;
-use crate::engine::{Brake, Halted};
+use crate::model::with_deep_stack;
+use crate::runtime::{CancellationToken, EngineError};
 
 const BETWEEN_LOOKS: Duration = Duration::from_millis(20);
-/// How long work may take to heed its brake.
+/// How long work may take to heed its token.
 const GRACE: Duration = Duration::from_secs(2);
 
 /// Whether Ctrl-C has been pressed.
@@ -34,23 +34,23 @@ impl Interrupt {
         self.0.store(false, Relaxed);
     }
 
-    /// Does `work` on another thread, and pulls `brake` at Ctrl-C. Work that then does not end
+    /// Does `work` on another thread, and cancels `token` at Ctrl-C. Work that then does not end
     /// soon is left to itself, and gives nothing.
     pub(super) fn supervise<R: Send + 'static>(
         &self,
-        brake: &Brake,
+        token: &CancellationToken,
         work: impl FnOnce() -> R + Send + 'static,
-    ) -> Option<R> {
+    ) -> io::Result<Option<R>> {
         let (sender, done) = mpsc::channel();
-        thread::spawn(move || sender.send(with_deep_stack(work)).ok());
+        thread::Builder::new().spawn(move || sender.send(with_deep_stack(work)).ok())?;
         while !self.has_come() {
             match done.recv_timeout(BETWEEN_LOOKS) {
                 Err(RecvTimeoutError::Timeout) => {}
-                ended => return ended.ok(),
+                ended => return Ok(ended.ok()),
             }
         }
-        brake.pull();
-        done.recv_timeout(GRACE).ok()
+        token.cancel();
+        Ok(done.recv_timeout(GRACE).ok())
     }
 
     /// A writer that fails once Ctrl-C has come.
@@ -67,7 +67,7 @@ pub(super) struct Guarded<W> {
 impl<W: Write> Write for Guarded<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         if self.interrupt.has_come() {
-            return Err(io::Error::other(Halted::Cancelled));
+            return Err(io::Error::other(EngineError::Cancelled));
         }
         self.out.write(bytes)
     }

@@ -12,15 +12,15 @@ use parking_lot::Mutex;
 
 use self::editor::Editor;
 use self::interrupt::Interrupt;
-use super::commands::standard_output;
+use super::destination::standard_output;
 use super::failure::Failure;
 use super::flags::Flags;
-use super::terminal::{self, LoadBar};
+use super::terminal;
+use super::terminal::LoadBar;
 use super::transcript::Transcript;
-use crate::api::{self, Options, Session};
-use crate::engine::{Brake, Halted};
-use crate::session::{Error, Input};
-use crate::syntax::unfinished::split_commands;
+use crate::delta::syntax::unfinished::split_commands;
+use crate::runtime::EngineError;
+use crate::session::{Error, Options, ScriptInput, Session, SessionError};
 
 const GREETING: &str = concat!(
     "hyperdelta ",
@@ -52,9 +52,9 @@ pub(super) fn repl(flags: &Flags) -> Result<(), Failure> {
 }
 
 fn options(flags: &Flags, bar: &LoadBar) -> Result<Options, Failure> {
-    let mut options = flags.options(bar)?;
-    options.settings.data.live = true;
-    Ok(options)
+    let mut settings = flags.settings(bar)?;
+    settings.data.live = true;
+    Ok(Options::of(flags.naming(&settings), settings))
 }
 
 fn unreadable(error: impl std::fmt::Display) -> Failure {
@@ -113,7 +113,7 @@ impl Repl<'_> {
     }
 
     fn execute(&mut self, text: &str) -> Result<ControlFlow<()>, Failure> {
-        let input = Input::Text { name: "<repl>".to_owned(), text: text.to_owned() };
+        let input = ScriptInput::Text { name: "<repl>".to_owned(), text: text.to_owned() };
         let done = self.attempt(|session| {
             let queries = session.compile_inputs(&[input])?;
             session.run(&queries).map(|answers| (queries, answers))
@@ -131,39 +131,36 @@ impl Repl<'_> {
             Err(error) => return Err(error.into()),
         }
         if self.flags.timings && !answers.is_empty() {
-            terminal::costs(&mut self.session.lock());
+            terminal::report(&self.session.lock().take_report());
         }
-        Ok(if queries.script.exits { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+        Ok(if queries.exits() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
     }
 
     /// Does `work` unless Ctrl-C comes first. If it gives nothing, the user has been told why.
     fn attempt<R: Send + 'static>(
         &mut self,
-        work: impl FnOnce(&mut Session) -> Result<R, api::Error> + Send + 'static,
+        work: impl FnOnce(&mut Session) -> Result<R, Error> + Send + 'static,
     ) -> Result<Option<R>, Failure> {
-        let (session, brake) = (self.session.clone(), Brake::default());
-        let library = {
-            let mut session = session.lock();
-            (session.brake, session.timings) = (brake.clone(), Default::default());
-            session.library.clone()
-        };
-        let done = self.interrupt.supervise(&brake, move || work(&mut session.lock()));
+        let (session, token) = (self.session.clone(), self.session.lock().begin_command());
+        let library = session.lock().library().clone();
+        let done = self.interrupt.supervise(&token, move || work(&mut session.lock()));
         self.bar.clear();
         let done = match done {
-            Some(done) => done.map_err(|error| error.0),
-            // It is stuck where no brake acts, as in a download, and keeps its data until it ends.
-            None => {
+            Ok(Some(done)) => done.map_err(Error::into_inner),
+            Err(error) => Err(EngineError::Spawn(error.to_string()).into()),
+            // It is stuck where nothing heeds the token, as in a download, and keeps its data until it ends.
+            Ok(None) => {
                 self.bar = LoadBar::default();
                 let session = Session::with_library(options(self.flags, &self.bar)?, library);
                 self.session = Arc::new(Mutex::new(session));
-                Err(Error::Halted(Halted::Cancelled))
+                Err(SessionError::Engine(EngineError::Cancelled))
             }
         };
         if self.interrupt.has_come() && io::stderr().is_terminal() {
             // Ends the line on which the terminal has echoed the key.
             terminal::note("");
         }
-        self.session.lock().take_warnings().iter().for_each(terminal::warning);
+        terminal::warnings(self.session.lock().take_warnings());
         Ok(done.inspect_err(terminal::session_error).ok())
     }
 }
@@ -171,6 +168,6 @@ impl Repl<'_> {
 /// Ends the line at which Ctrl-C has cut a result short.
 fn end_cut_result() -> io::Result<()> {
     io::Write::write_all(&mut io::stdout(), b"\n")?;
-    terminal::error(Halted::Cancelled);
+    terminal::error(EngineError::Cancelled);
     Ok(())
 }

@@ -4,8 +4,9 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use super::{Below, Outline, Path, START, Sample, Step};
-use crate::output::quote::{AtomText, LabelText, PathStep};
+use super::Outline;
+use super::explore::{Below, Path, START, Sample, Step};
+use crate::model::{AtomText, LabelText, PathStep};
 
 /// Remarks start in one column, but for those of longer paths.
 const MAX_ALIGNED: usize = 56;

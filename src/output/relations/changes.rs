@@ -5,17 +5,25 @@ use std::io::{self, Write};
 use foldhash::{HashMap, HashSet};
 use smallvec::SmallVec;
 
-use super::lines;
-use super::spelling::{Former, Spelling};
-use crate::engine::{Deduced, Derived};
-use crate::model::Value;
-use crate::output::Sets;
+use super::spelling::Former;
+use super::{NamedRows, Spelling, lines};
+use crate::model::{SetId, Value};
+use crate::store::SetSource;
+
+/// What one epoch did to the relations, and to the names of the sets in them.
+pub(crate) struct RelationChanges {
+    pub(crate) relations: Vec<NamedRows>,
+    /// The rules are new, so these rows replace all earlier ones.
+    pub(crate) is_whole: bool,
+    pub(crate) named: Vec<SetId>,
+    pub(crate) unnamed: Vec<SetId>,
+}
 
 type Row = SmallVec<[Value; 4]>;
 
 /// Remembers the rows that stand. They must be taken back when the rules are edited, or when
 /// a name in them becomes ambiguous or ceases to be.
-pub(crate) struct RelationBoard {
+pub(crate) struct RelationViews {
     spelling: Spelling,
     shown: HashMap<String, HashSet<Row>>,
     epochs: u64,
@@ -27,7 +35,7 @@ struct Difference {
     added: Vec<Row>,
 }
 
-impl RelationBoard {
+impl RelationViews {
     pub(crate) fn new(spelling: Spelling) -> Self {
         Self { spelling, shown: HashMap::default(), epochs: 0 }
     }
@@ -36,8 +44,8 @@ impl RelationBoard {
     pub(crate) fn show(
         &mut self,
         out: &mut impl Write,
-        epoch: Deduced,
-        sets: &impl Sets,
+        epoch: RelationChanges,
+        sets: &impl SetSource,
     ) -> io::Result<()> {
         let former = self.spelling.update(&epoch.named, &epoch.unnamed, sets);
         let mut differences = Vec::new();
@@ -70,13 +78,10 @@ impl RelationBoard {
         writeln!(out, "settled\t{}", self.epochs - 1)
     }
 
-    fn apply(&mut self, derived: Derived, is_whole: bool, former: &Former) -> Difference {
-        let Derived { relation, rows } = derived;
+    fn apply(&mut self, derived: NamedRows, is_whole: bool, former: &Former) -> Difference {
+        let NamedRows { relation, rows } = derived;
         let shown = self.shown.entry(relation.clone()).or_default();
-        let rows_that = |wanted| {
-            let rows = rows.iter().filter(move |(_, is_added)| *is_added == wanted);
-            rows.map(|(row, _)| Row::from_slice(row))
-        };
+        let rows_that = |added| rows.only(added).map(Row::from_slice);
         let (mut removed, mut added): (Vec<_>, Vec<_>);
         if is_whole {
             let now: HashSet<_> = rows_that(true).collect();

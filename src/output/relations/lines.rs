@@ -3,9 +3,17 @@
 use std::io::{self, Write};
 
 use foldhash::HashMap;
-use rayon::slice::ParallelSliceMut;
 
-use crate::model::Value;
+use super::Spelling;
+use crate::model::{Value, sort_in_parallel};
+use crate::runtime::Rows;
+use crate::store::SetSource;
+
+/// The rows of one output relation, or their change.
+pub(crate) struct NamedRows {
+    pub(crate) relation: String,
+    pub(crate) rows: Rows,
+}
 
 /// A line for each row: `start`, then a tab before each value.
 pub(super) fn write<'a>(
@@ -31,12 +39,12 @@ pub(super) fn write<'a>(
     };
     match arity {
         0 => return write_row(&[]),
-        1 => cells.par_sort_unstable(),
+        1 => sort_in_parallel(&mut cells, Ord::cmp),
         2 => sort_rows::<2>(&mut cells),
         3 => sort_rows::<3>(&mut cells),
         _ => {
             let mut rows: Vec<_> = cells.chunks_exact(arity).collect();
-            rows.par_sort_unstable();
+            sort_in_parallel(&mut rows, Ord::cmp);
             return rows.into_iter().try_for_each(write_row);
         }
     }
@@ -45,7 +53,7 @@ pub(super) fn write<'a>(
 
 /// Sorts the numbered `fields`, and makes `cells` index them. Equal texts share a rank.
 fn rank(mut fields: Vec<(String, u32)>, cells: &mut [u32]) -> Vec<String> {
-    fields.par_sort_unstable();
+    sort_in_parallel(&mut fields, Ord::cmp);
     let (mut ranks, mut texts) = (vec![0; fields.len()], Vec::new());
     for (text, number) in fields {
         if texts.last() != Some(&text) {
@@ -59,5 +67,17 @@ fn rank(mut fields: Vec<(String, u32)>, cells: &mut [u32]) -> Vec<String> {
 
 fn sort_rows<const ARITY: usize>(cells: &mut [u32]) {
     let key = |row: &[u32; ARITY]| row.iter().fold(0, |key, &cell| key << 32 | u128::from(cell));
-    cells.as_chunks_mut().0.par_sort_unstable_by_key(key);
+    sort_in_parallel(cells.as_chunks_mut().0, |left, right| key(left).cmp(&key(right)));
+}
+
+pub(crate) fn write_relations(
+    out: &mut impl Write,
+    relations: &[NamedRows],
+    spelling: &Spelling,
+    sets: &impl SetSource,
+) -> io::Result<()> {
+    relations.iter().try_for_each(|NamedRows { relation, rows }| {
+        let rows = rows.iter().map(|(row, _)| row);
+        write(out, relation, rows, |value| spelling.of(value, sets))
+    })
 }

@@ -5,9 +5,8 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
-use crate::model::{Labels, Location, SetId, Value};
-use crate::output::Sets;
-use crate::output::quote::{AtomText, Field};
+use crate::model::{AtomText, Field, Labels, Location, SetId, Value};
+use crate::store::SetSource;
 
 /// Knows which simple names are ambiguous, and outlives the store's knowledge of a set's name.
 /// A set that it has not been told of is taken to be the only one of its name.
@@ -47,7 +46,7 @@ impl Spelling {
         &mut self,
         named: &[SetId],
         unnamed: &[SetId],
-        sets: &impl Sets,
+        sets: &impl SetSource,
     ) -> Former {
         let (mut former, mut touched) = (Former::default(), Vec::new());
         for (set, entry) in unnamed.iter().filter_map(|set| self.entries.remove_entry(set)) {
@@ -85,13 +84,13 @@ impl Spelling {
         former
     }
 
-    fn entry(&self, set: SetId, simple: Option<Arc<str>>, sets: &impl Sets) -> Entry {
+    fn entry(&self, set: SetId, simple: Option<Arc<str>>, sets: &impl SetSource) -> Entry {
         let is_clear = simple.as_ref().is_some_and(|simple| self.bearers[simple].len() == 1);
         let name = if is_clear { None } else { sets.name(set) };
         Entry { simple, full: name.map(|name| name.written_from(&self.base).into()) }
     }
 
-    pub(super) fn of(&self, value: Value, sets: &impl Sets) -> String {
+    pub(super) fn of(&self, value: Value, sets: &impl SetSource) -> String {
         let Some(set) = value.as_set() else {
             let text = |label| self.labels.with_text(label, |text| Field(text).to_string());
             return value.as_label().map(text).unwrap_or_default();

@@ -1,2 +1,0 @@
-mod equations;
-mod ordinary;

@@ -1,5 +1,0 @@
-mod edits;
-mod limits;
-mod links;
-mod random;
-mod remote;

@@ -1,0 +1,256 @@
+//! The state of checking one command: names, variables, depth and mistakes.
+//!
+//! A wrong part is reported and replaced by a harmless one of the sort that was wanted, so one
+//! pass finds every mistake. A tree with such parts is never handed out.
+
+use super::scope::{Bound, Meaning, Scope};
+use super::tree::Var;
+use super::vocabulary::Vocabulary;
+use crate::delta::syntax::ast::{Expr, Kind, Name, Sort};
+use crate::model::{Diagnostic, Place, Source, Span, nearest};
+
+pub(super) struct Checker<'c> {
+    pub(super) source: &'c Source,
+    pub(super) scope: &'c mut Scope,
+    /// That of the query or definition being checked.
+    pub(super) vocabulary: Vocabulary,
+    pub(super) is_predefined: bool,
+    mistakes: Vec<Diagnostic>,
+    next_var: u32,
+    /// Each use of a variable in the innermost open definition.
+    uses: Vec<Var>,
+    /// How many definitions are open. A variable is usable only in the frame that declares it.
+    frame: usize,
+    depth: usize,
+    deepest: usize,
+    max_depth: usize,
+    refused_depth: bool,
+}
+
+/// What a name is looked up for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Wanted {
+    Value(Sort),
+    Query,
+}
+
+impl<'c> Checker<'c> {
+    pub(super) fn new(source: &'c Source, scope: &'c mut Scope, max_depth: usize) -> Self {
+        Self {
+            source,
+            scope,
+            vocabulary: Vocabulary::default(),
+            is_predefined: false,
+            mistakes: Vec::new(),
+            next_var: 0,
+            uses: Vec::new(),
+            frame: 0,
+            depth: 0,
+            deepest: 0,
+            max_depth,
+            refused_depth: false,
+        }
+    }
+
+    pub(super) fn into_mistakes(self) -> Vec<Diagnostic> {
+        self.mistakes
+    }
+
+    pub(super) fn report(&mut self, span: Span, message: String, help: Option<String>) {
+        self.mistakes.push(Diagnostic::new(self.source, span, message).with_help(help));
+    }
+
+    pub(super) fn place(&self, span: Span) -> Place {
+        Place::of(self.source, span)
+    }
+
+    /// Notes that a label is looked for. What the predefined queries look for is not the user's.
+    pub(super) fn seek(&mut self, label: &str, span: Span) {
+        if !self.is_predefined {
+            self.vocabulary.seek(label, self.place(span));
+        }
+    }
+
+    pub(super) fn fresh_var(&mut self) -> Var {
+        self.next_var += 1;
+        Var(self.next_var - 1)
+    }
+
+    pub(super) fn declare_var(&mut self, name: &str, sort: Sort) -> Var {
+        let var = self.fresh_var();
+        self.scope.declare(name, Meaning::Variable { sort, var, frame: self.frame });
+        var
+    }
+
+    /// Forgets afterwards whatever `check` declares.
+    pub(super) fn scoped<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
+        let mark = self.scope.mark();
+        let checked = check(self);
+        self.scope.forget_since(mark);
+        checked
+    }
+
+    /// Checks the body of a definition, which numbers its own variables and sees no others.
+    /// Also gives how deep the body nests.
+    pub(super) fn framed<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> (T, usize) {
+        let outer = (self.next_var, self.deepest, std::mem::take(&mut self.uses));
+        (self.next_var, self.deepest) = (0, self.depth);
+        self.frame += 1;
+        let checked = self.scoped(check);
+        self.frame -= 1;
+        let height = self.deepest - self.depth;
+        (self.next_var, self.deepest, self.uses) = outer;
+        (checked, height)
+    }
+
+    /// Also gives the variables that `check` has met a use of.
+    pub(super) fn noting_uses<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> (T, Vec<Var>) {
+        let start = self.uses.len();
+        (check(self), self.uses[start..].to_vec())
+    }
+
+    /// Checks something that lies `levels` deeper, unless that passes the limit.
+    pub(super) fn deeper<T>(
+        &mut self,
+        levels: usize,
+        span: Span,
+        check: impl FnOnce(&mut Self) -> T,
+    ) -> Option<T> {
+        if self.depth + levels > self.max_depth {
+            if !std::mem::replace(&mut self.refused_depth, true) {
+                self.mistakes.push(Diagnostic::too_deep(self.source, span, self.max_depth));
+            }
+            return None;
+        }
+        self.depth += levels;
+        self.deepest = self.deepest.max(self.depth);
+        let checked = check(self);
+        self.depth -= levels;
+        Some(checked)
+    }
+
+    /// The meaning of a name that may be used here; otherwise reports why it may not.
+    pub(super) fn resolve(&mut self, name: Name<'_>, wanted: Wanted) -> Option<Meaning> {
+        let text = name.text;
+        let (message, help) = match self.scope.get(text) {
+            None => (format!("`{text}` is not declared"), self.suggestion(text, wanted)),
+            Some(Meaning::Pending(Bound::Range)) => (
+                format!("`{text}` is used in the term that it ranges over"),
+                Some(format!("if an outer `{text}` is meant, rename one of the two")),
+            ),
+            Some(Meaning::Pending(Bound::Definition)) => (
+                format!("`{text}` is used in its own definition"),
+                Some("a declaration cannot refer to itself; `recursion` can".to_owned()),
+            ),
+            Some(Meaning::Variable { frame, .. }) if *frame != self.frame => (
+                format!("a constant or a query cannot use the outer variable `{text}`"),
+                Some("pass it as a parameter, or name a local value: `let set y be …`".to_owned()),
+            ),
+            Some(meaning) => {
+                if let Meaning::Variable { var, .. } = meaning {
+                    self.uses.push(*var);
+                }
+                return Some(meaning.clone());
+            }
+        };
+        self.report(name.span, message, help);
+        None
+    }
+
+    fn suggestion(&self, name: &str, wanted: Wanted) -> Option<String> {
+        let fitting = self.scope.visible().filter(|(_, meaning)| match wanted {
+            Wanted::Value(sort) => meaning.sort() == Some(sort),
+            Wanted::Query => matches!(meaning, Meaning::SetQuery(_) | Meaning::BooleanQuery(_)),
+        });
+        let truths =
+            ["true", "false"].into_iter().filter(|_| wanted == Wanted::Value(Sort::Boolean));
+        if let Some(near) = nearest(name, fitting.map(|(name, _)| name).chain(truths)) {
+            return Some(format!("did you mean `{near}`?"));
+        }
+        match wanted {
+            Wanted::Value(_) if name.bytes().all(|byte| byte.is_ascii_digit()) => {
+                Some("a numeric comparison starts with `count(…)` or `number(…)`".to_owned())
+            }
+            Wanted::Value(Sort::Label) => Some(format!("for the label itself, write '{name}'")),
+            Wanted::Value(Sort::Set) => Some(format!(
+                "declare it with `let set constant {name} be …`, or write \"{name}\" for an atom"
+            )),
+            Wanted::Value(Sort::Boolean) => None,
+            Wanted::Query => Some("`library list` shows the queries that are declared".to_owned()),
+        }
+    }
+
+    /// The sort that `expr` has on its face, without checking it.
+    pub(super) fn apparent_sort(&self, expr: &Expr<'_>) -> Option<Sort> {
+        match &*expr.kind {
+            Kind::Invalid | Kind::If(..) | Kind::Let(..) | Kind::Call(..) => None,
+            Kind::Identifier(name) => self.scope.get(name)?.sort(),
+            Kind::Label(_) | Kind::Starred(..) => Some(Sort::Label),
+            Kind::Atom(_)
+            | Kind::SetName(_)
+            | Kind::Enumerate(_)
+            | Kind::SetOperators(..)
+            | Kind::Union(_)
+            | Kind::Collect(..)
+            | Kind::Separate(..)
+            | Kind::Recursion(..)
+            | Kind::Decorate(..)
+            | Kind::Count(_) => Some(Sort::Set),
+            Kind::Truth(_)
+            | Kind::Compare(..)
+            | Kind::CompareNumbers(..)
+            | Kind::Member(..)
+            | Kind::Prefixed(..)
+            | Kind::And(_)
+            | Kind::Or(_)
+            | Kind::Connectives(..) => Some(Sort::Boolean),
+        }
+    }
+
+    /// Reports that `expr` is not of the sort that its place needs.
+    pub(super) fn mismatch(&mut self, expr: &Expr<'_>, wanted: Sort) {
+        let help = match (&*expr.kind, wanted) {
+            (Kind::Invalid, _) => return,
+            (&Kind::Identifier(text), _) => {
+                let name = Name { text, span: expr.span };
+                if let Some(meaning) = self.resolve(name, Wanted::Value(wanted)) {
+                    self.misused(name, &meaning, describe(wanted));
+                }
+                return;
+            }
+            (Kind::Label(_), Sort::Set) => Some("an atom takes double quotes"),
+            (Kind::Atom(_), Sort::Label) => Some("a label takes single quotes"),
+            (Kind::Starred(..), _) => Some("wildcards stand only in an equality of labels"),
+            _ => None,
+        };
+        let found = self.apparent_sort(expr).map_or("a compound expression", describe);
+        let message = format!("expected {}, found {found}", describe(wanted));
+        self.report(expr.span, message, help.map(str::to_owned));
+    }
+
+    pub(super) fn misused(&mut self, name: Name<'_>, meaning: &Meaning, wanted: &str) {
+        let text = name.text;
+        let help = match meaning {
+            Meaning::SetQuery(query) => {
+                Some(format!("it is `{}`, used with `call`", query.heading))
+            }
+            Meaning::BooleanQuery(query) => {
+                Some(format!("it is `{}`, used with `call`", query.heading))
+            }
+            _ if meaning.sort() == Some(Sort::Label) && wanted == describe(Sort::Set) => {
+                Some(format!("the atom of this label is `{{{text}:{{}}}}`"))
+            }
+            _ => None,
+        };
+        let message = format!("expected {wanted}, but `{text}` is {}", meaning.describe());
+        self.report(name.span, message, help);
+    }
+}
+
+pub(super) fn describe(sort: Sort) -> &'static str {
+    match sort {
+        Sort::Set => "a set",
+        Sort::Label => "a label",
+        Sort::Boolean => "a formula",
+    }
+}

@@ -1,0 +1,176 @@
+//! Terms and labels.
+
+use super::checker::{Checker, Wanted, describe};
+use super::scope::Meaning;
+use super::tree::{Collect, Formula, Generator, LabelBinder, LabelTerm, Recursion, Term};
+use crate::delta::syntax::ast;
+use crate::delta::syntax::ast::{Element, Expr, Kind, Name, SetOperator, Sort};
+use crate::model::{Location, SetName, Span};
+
+const EMPTY: Term = Term::Enumerate(Vec::new());
+
+impl Checker<'_> {
+    pub(super) fn term(&mut self, expr: &Expr<'_>) -> Term {
+        self.deeper(1, expr.span, |checker| checker.try_term(expr)).flatten().unwrap_or(EMPTY)
+    }
+
+    fn try_term(&mut self, expr: &Expr<'_>) -> Option<Term> {
+        let span = expr.span;
+        Some(match &*expr.kind {
+            &Kind::Identifier(text) => self.named_set(Name { text, span })?,
+            Kind::Atom(text) => {
+                self.vocabulary.build(text);
+                Term::Enumerate(vec![(LabelTerm::Text(text.clone()), EMPTY)])
+            }
+            &Kind::SetName(text) => Term::Name(self.set_name(Name { text, span })?),
+            Kind::Enumerate(elements) => {
+                Term::Enumerate(elements.iter().map(|element| self.element(element)).collect())
+            }
+            Kind::SetOperators(operators, operand) => self.set_operators(operators, operand)?,
+            Kind::Union(operands) => {
+                Term::Union(operands.iter().map(|operand| self.term(operand)).collect())
+            }
+            Kind::Collect(element, generators, condition) => self
+                .scoped(|checker| checker.collect(element, generators, condition.as_ref(), span)),
+            Kind::Separate(binder, condition) => {
+                self.scoped(|checker| checker.separate(binder, condition, span))
+            }
+            Kind::Recursion(set, binder, condition) => self.scoped(|checker| {
+                let range = checker.range(binder, Some(set.text));
+                let set = checker.declare_var(set.text, Sort::Set);
+                let binder = checker.bind(binder, range);
+                let (condition, mentions) = checker.noting_uses(|it| it.formula(condition));
+                let place = checker.place(span);
+                Term::Recursion(Box::new(Recursion { set, binder, condition, mentions, place }))
+            }),
+            Kind::Decorate(graph, vertex) => Term::Decorate {
+                graph: Box::new(self.term(graph)),
+                vertex: Box::new(self.term(vertex)),
+                place: self.place(span),
+            },
+            Kind::Count(set) => {
+                self.vocabulary.build_numerals();
+                Term::Count(Box::new(self.term(set)))
+            }
+            Kind::If(condition, then, otherwise) => {
+                Term::If(self.conditional(condition, then, otherwise))
+            }
+            Kind::Let(declarations, body) => self.declaring(declarations, body)?,
+            Kind::Call(name, arguments) => Term::Call(self.call(*name, arguments)?),
+            _ => {
+                self.mismatch(expr, Sort::Set);
+                return None;
+            }
+        })
+    }
+
+    fn named_set(&mut self, name: Name<'_>) -> Option<Term> {
+        match self.resolve(name, Wanted::Value(Sort::Set))? {
+            Meaning::Variable { sort: Sort::Set, var, .. } => Some(Term::Var(var)),
+            Meaning::SetConstant(constant) => {
+                self.enter(&constant, Vec::new(), name.span).map(Term::Call)
+            }
+            other => {
+                self.misused(name, &other, describe(Sort::Set));
+                None
+            }
+        }
+    }
+
+    fn set_name(&mut self, name: Name<'_>) -> Option<SetName> {
+        let message = match (self.source.base(), SetName::parse(name.text, self.source.base())) {
+            (Location::Remote(_), Ok(SetName { file: Location::Local(_), .. })) => {
+                format!("a remote library may not name the local file `{}`", name.text)
+            }
+            (_, Ok(set)) => return Some(set),
+            (_, Err(error)) => error.to_string(),
+        };
+        self.report(name.span, message, None);
+        None
+    }
+
+    fn set_operators(
+        &mut self,
+        operators: &[(SetOperator, Span)],
+        operand: &Expr<'_>,
+    ) -> Option<Term> {
+        let inner =
+            self.deeper(operators.len() - 1, operand.span, |checker| checker.term(operand))?;
+        Some(operators.iter().rfold(inner, |inner, &(operator, span)| match operator {
+            SetOperator::Flatten => Term::Flatten(Box::new(inner)),
+            SetOperator::Closure => {
+                self.vocabulary.build("null");
+                Term::Closure(Box::new(inner), self.place((span.start..operand.span.end).into()))
+            }
+        }))
+    }
+
+    fn collect(
+        &mut self,
+        element: &Element<'_>,
+        generators: &[ast::Generator<'_>],
+        condition: Option<&Expr<'_>>,
+        span: Span,
+    ) -> Term {
+        let generators = self.generators(generators);
+        let (label, member) = self.element(element);
+        let condition = condition.map_or(Formula::And(Vec::new()), |expr| self.formula(expr));
+        let place = self.place(span);
+        Term::Collect(Box::new(Collect { label, member, generators, condition, place }))
+    }
+
+    fn separate(&mut self, binder: &ast::Binder<'_>, condition: &Expr<'_>, span: Span) -> Term {
+        let binder = self.binder(binder);
+        Term::Collect(Box::new(Collect {
+            label: match &binder.label {
+                LabelBinder::Only(text) => LabelTerm::Text(text.clone()),
+                LabelBinder::Declare(var) => LabelTerm::Var(*var),
+            },
+            member: Term::Var(binder.member),
+            generators: vec![Generator::Elements(binder)],
+            condition: self.formula(condition),
+            place: self.place(span),
+        }))
+    }
+
+    fn element(&mut self, element: &Element<'_>) -> (LabelTerm, Term) {
+        (self.built_label(&element.label), self.term(&element.member))
+    }
+
+    /// A label that goes into a new set or, as an argument, may.
+    pub(super) fn built_label(&mut self, expr: &Expr<'_>) -> LabelTerm {
+        let label = self.label(expr);
+        if let LabelTerm::Text(text) = &label {
+            self.vocabulary.build(text);
+        }
+        label
+    }
+
+    pub(super) fn sought(&mut self, label: LabelTerm, span: Span) -> LabelTerm {
+        if let LabelTerm::Text(text) = &label {
+            self.seek(text, span);
+        }
+        label
+    }
+
+    pub(super) fn label(&mut self, expr: &Expr<'_>) -> LabelTerm {
+        match &*expr.kind {
+            Kind::Label(quoted) => LabelTerm::Text(quoted.text.clone()),
+            &Kind::Identifier(text) => self.named_label(Name { text, span: expr.span }),
+            _ => {
+                self.mismatch(expr, Sort::Label);
+                LabelTerm::Text(String::new())
+            }
+        }
+    }
+
+    pub(super) fn named_label(&mut self, name: Name<'_>) -> LabelTerm {
+        match self.resolve(name, Wanted::Value(Sort::Label)) {
+            Some(Meaning::Variable { sort: Sort::Label, var, .. }) => return LabelTerm::Var(var),
+            Some(Meaning::LabelConstant(text)) => return LabelTerm::Text(text),
+            Some(other) => self.misused(name, &other, describe(Sort::Label)),
+            None => {}
+        }
+        LabelTerm::Text(String::new())
+    }
+}

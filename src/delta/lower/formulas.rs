@@ -1,0 +1,111 @@
+//! Formulas.
+
+use super::elements::Unroll;
+use super::lowering::Lowering;
+use super::set::{Branch, Set};
+use crate::delta::check::tree::{Conditional, Formula, Number};
+use crate::ir::{Body, Literal, Operand, Test, any_of, is_false, negation, same};
+use crate::model::{Comparison, LabelRelation};
+
+/// How many conjuncts may narrow the demand of those after them; each is copied for that.
+const MAX_GUARDS: usize = 8;
+
+impl Lowering {
+    pub(super) fn formula(&mut self, formula: &Formula) -> Body {
+        if self.is_too_large() {
+            return vec![Literal::FALSE];
+        }
+        match formula {
+            Formula::And(conjuncts) => self.conjunction(conjuncts, MAX_GUARDS),
+            Formula::Or(disjuncts) => any_of(disjuncts.iter().map(|formula| self.formula(formula))),
+            Formula::Not(inner) => negation(self.formula(inner)),
+            Formula::Iff(left, right) => {
+                let [left, right] = [left, right].map(|side| self.copyable(side));
+                let neither = [negation(left.clone()), negation(right.clone())].concat();
+                any_of([[left, right].concat(), neither])
+            }
+            Formula::Exists(generators, condition) => {
+                let found = self.generate(generators, Unroll::Unions, &mut |this| {
+                    vec![(this.formula(condition), ())]
+                });
+                any_of(found.into_iter().map(|(body, ())| body))
+            }
+            Formula::Equal(left, right) => {
+                let (left, right) = (self.term(left), self.term(right));
+                self.equal(&left, &right)
+            }
+            Formula::Member { label, member, set } => {
+                let (label, member, set) = (self.label(label), self.term(member), self.term(set));
+                self.some_element(&set, Some(&label), &mut |this, element| {
+                    this.equal(&element.member, &member)
+                })
+            }
+            Formula::Labels(left, LabelRelation::Compare(Comparison::Equal), right) => {
+                same(self.label(left), self.label(right))
+            }
+            Formula::Labels(left, relation, right) => {
+                vec![Literal::Test(Test::Text(*relation), self.label(left), self.label(right))]
+            }
+            Formula::Numbers(left, comparison, right) => {
+                let [(left_body, left), (right_body, right)] =
+                    [left, right].map(|side| self.number(side));
+                let test = Literal::Test(Test::Number(*comparison), left, right);
+                [left_body, right_body, vec![test]].concat()
+            }
+            Formula::If(conditional) => self.either(conditional),
+            Formula::Let(local) => self.local(local, Self::formula),
+            Formula::Call(call) => self.call_formula(call),
+        }
+    }
+
+    fn copyable(&mut self, formula: &Formula) -> Body {
+        let mark = self.mark();
+        let body = self.formula(formula);
+        self.compact(mark, body)
+    }
+
+    fn conjunction(&mut self, conjuncts: &[Formula], guards: usize) -> Body {
+        let Some((first, rest)) = conjuncts.split_first().filter(|_| guards > 0) else {
+            return conjuncts.iter().flat_map(|formula| self.formula(formula)).collect();
+        };
+        let mark = self.mark();
+        let first = self.formula(first);
+        if is_false(&first) || rest.is_empty() {
+            return first;
+        }
+        let rest = self.guarded(mark, &first, |this| this.conjunction(rest, guards - 1));
+        [first, rest].concat()
+    }
+
+    fn either(&mut self, conditional: &Conditional<Formula>) -> Body {
+        let mark = self.mark();
+        let holds = self.copyable(&conditional.condition);
+        let cases = [(holds.clone(), &conditional.then), (negation(holds), &conditional.otherwise)];
+        any_of(cases.into_iter().filter(|(guard, _)| !is_false(guard)).map(|(guard, formula)| {
+            let body = self.guarded(mark, &guard, |this| this.formula(formula));
+            [guard, body].concat()
+        }))
+    }
+
+    /// The label to read as a number, under a body that fails where there is none.
+    fn number(&mut self, number: &Number) -> (Body, Operand) {
+        match number {
+            Number::Label(label) => (Body::new(), self.label(label)),
+            Number::Count(term) => {
+                let set = self.term(term);
+                self.count(&set)
+            }
+            Number::Atom(term) => {
+                let set = self.term(term);
+                let mark = self.mark();
+                let Some(Branch { body, label, .. }) = self.only_branch(&set, None) else {
+                    return (vec![Literal::FALSE], Operand::NOTHING);
+                };
+                let atom =
+                    [Branch { body: Body::new(), label: label.clone(), member: Set::empty() }];
+                let is_atom = self.within(mark, &body, |this| this.matches_record(&set, &atom));
+                ([body, is_atom].concat(), label)
+            }
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! Parses whole texts. A `;` never stands inside a command, so each is parsed by itself and an
+//! error in one cannot hide the errors of the next.
+
+use chumsky::prelude::*;
+
+use super::ast::{Command, Declaration, Sort};
+use super::expression::Grammar;
+use super::lexer::{Spanned, Token, tokens};
+use super::mistake::explain;
+use super::primitive::{Production, list, set_name, symbol, word};
+use crate::model::{Diagnostic, Source, Span};
+
+/// What stands between two semicolons.
+pub(crate) struct Statement<T> {
+    /// Absent when a syntax error left nothing to check.
+    pub(crate) tree: Option<T>,
+    pub(crate) mistakes: Vec<Diagnostic>,
+    /// False for a query, whose declarations end with it.
+    pub(crate) may_declare: bool,
+}
+
+/// The commands of a text, up to and including an `exit`.
+pub(crate) fn parse_commands(source: &Source, max_depth: usize) -> Vec<Statement<Command<'_>>> {
+    let tokens = tokens(source.text());
+    let command = terminated(command(&Grammar::new()));
+    let mut commands = Vec::new();
+    for tokens in statements(&tokens) {
+        let statement = parse(&command, tokens, source, max_depth);
+        let exits = matches!(statement.tree, Some(Command::Exit));
+        commands.push(statement);
+        if exits {
+            break;
+        }
+    }
+    commands
+}
+
+/// The declarations of a library file.
+pub(crate) fn parse_library(
+    source: &Source,
+    max_depth: usize,
+) -> Vec<Statement<Vec<Declaration<'_>>>> {
+    let tokens = tokens(source.text());
+    let declarations = list(Grammar::new().declaration(), 1).then_ignore(symbol(",").or_not());
+    let declarations = terminated(declarations.boxed());
+    statements(&tokens).map(|tokens| parse(&declarations, tokens, source, max_depth)).collect()
+}
+
+fn command<'t, 'a: 't>(grammar: &Grammar<'t, 'a>) -> Production<'t, 'a, Command<'a>> {
+    let query = |keyword, sort, body: &Production<'t, 'a, _>| {
+        word(keyword)
+            .ignore_then(word("query"))
+            .ignore_then(body.clone())
+            .map_with(move |body, extra| Command::Query { sort, body, span: extra.span() })
+    };
+    let library = choice((
+        word("add").ignore_then(list(grammar.declaration(), 1)).map(Command::Add),
+        word("load")
+            .ignore_then(set_name().labelled("a file name such as `./library.delta`"))
+            .map(Command::Load),
+        word("list")
+            .ignore_then(word("verbose").or_not())
+            .map(|verbose| Command::List { verbose: verbose.is_some() }),
+    ));
+    choice((
+        query("set", Sort::Set, &grammar.term),
+        query("boolean", Sort::Boolean, &grammar.formula),
+        word("library").ignore_then(library),
+        word("exit").to(Command::Exit),
+    ))
+    .boxed()
+}
+
+/// Text left over is an error, and it means that what came before it was cut short.
+fn terminated<'t, 'a: 't, T: 't>(rule: Production<'t, 'a, T>) -> Production<'t, 'a, Option<T>> {
+    let rest = any().repeated().to(false);
+    let whole = symbol(";").or(end()).to(true).recover_with(via_parser(rest));
+    rule.then(whole).map(|(tree, whole)| whole.then_some(tree)).boxed()
+}
+
+fn statements<'t, 'a>(tokens: &'t [Spanned<'a>]) -> impl Iterator<Item = &'t [Spanned<'a>]> {
+    tokens
+        .split_inclusive(|(token, _)| *token == Token::Symbol(";"))
+        .filter(|statement| !matches!(statement, [(Token::Symbol(";"), _)]))
+}
+
+fn parse<'t, 'a: 't, T>(
+    rule: &Production<'t, 'a, Option<T>>,
+    tokens: &'t [Spanned<'a>],
+    source: &Source,
+    max_depth: usize,
+) -> Statement<T> {
+    let may_declare = !matches!(tokens, [_, (Token::Word("query"), _), ..]);
+    if let Some(span) = first_too_deep(tokens, max_depth) {
+        let mistakes = vec![Diagnostic::too_deep(source, span, max_depth)];
+        return Statement { tree: None, mistakes, may_declare };
+    }
+    let end = tokens.last().map_or(0, |(_, span)| span.end);
+    let input = tokens.split_token_span(Span::from(end..end));
+    let (tree, failures) = rule.parse(input).into_output_errors();
+    let mut mistakes: Vec<_> =
+        failures.iter().map(|failure| explain(failure, tokens, source)).collect();
+    mistakes.dedup_by_key(|mistake| mistake.span.start);
+    Statement { tree: tree.flatten(), mistakes, may_declare }
+}
+
+/// The parser recurs only at brackets, so counting them first bounds its stack and its time.
+fn first_too_deep(tokens: &[Spanned<'_>], max_depth: usize) -> Option<Span> {
+    let mut depth = 0_usize;
+    let mut previous = "";
+    for &(token, span) in tokens {
+        match token.text() {
+            "(" | "{" | "if" | "let" => depth += 1,
+            // Here the word is a label in a path.
+            "fi" | "endlet" if matches!(previous, ">" | "/" | "|" | "(") => {}
+            ")" | "}" | "fi" | "endlet" => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        if depth > max_depth {
+            return Some(span);
+        }
+        previous = token.text();
+    }
+    None
+}

@@ -1,0 +1,158 @@
+//! The inputs of a dataflow. An edge goes only to the scans that can use it.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use foldhash::{HashMap, HashSet};
+use timely::dataflow::operators::vec::input::Handle;
+
+use super::Rows;
+use super::constants::Constants;
+use super::row::Row;
+use super::table::EdgeTable;
+use super::timestamp::{Diff, Epoch, Timestamp};
+use crate::ir::{Input, Operator};
+use crate::model::{Edge, Value};
+use crate::store::Change;
+
+/// What one epoch brings.
+pub(super) struct EpochInput {
+    pub(super) change: Arc<Change>,
+    /// Changes of the inputs that the store does not report.
+    pub(super) staged: HashMap<Input, Rows>,
+}
+
+pub(super) type Port<T, R> = Handle<Epoch, (R, T, Diff)>;
+
+/// The set and the label that a scan asks for.
+type Pattern = (Option<Value>, Option<Value>);
+
+pub(super) struct Feed<T: Timestamp, R: Row> {
+    /// Two names of one set may make two scans of one pattern.
+    edges: HashMap<Pattern, Vec<Port<T, R>>>,
+    inputs: HashMap<Input, Vec<Port<T, R>>>,
+}
+
+impl<T: Timestamp, R: Row> Feed<T, R> {
+    pub(super) fn new() -> Self {
+        Self { edges: HashMap::default(), inputs: HashMap::default() }
+    }
+
+    /// A new input for `operator`, if it is one that reads the store.
+    pub(super) fn input(
+        &mut self,
+        operator: &Operator,
+        constants: &Constants,
+    ) -> Option<&mut Port<T, R>> {
+        let inputs = match operator {
+            Operator::Input(input) => self.inputs.entry(*input).or_default(),
+            Operator::Edges { set, label } => {
+                let [set, label] =
+                    [set, label].map(|fixed| fixed.as_ref().map(|fixed| constants.value(fixed)));
+                self.edges.entry((set, label)).or_default()
+            }
+            _ => return None,
+        };
+        inputs.push(Port::new());
+        inputs.last_mut()
+    }
+
+    /// Sends this worker's share of `batch`, calling `pause` now and then. A table holds the
+    /// added edges in place of the batch.
+    pub(super) fn send(
+        &mut self,
+        batch: &EpochInput,
+        table: Option<&EdgeTable>,
+        epoch: Epoch,
+        share: WorkerShare,
+        mut pause: impl FnMut(),
+    ) {
+        const EDGES_BETWEEN_PAUSES: usize = 1 << 16;
+        let (change, time) = (&batch.change, T::to_inner(epoch));
+        let kinds: BTreeSet<_> =
+            self.edges.keys().map(|(set, label)| (set.is_some(), label.is_some())).collect();
+        let sets: HashSet<_> = self.edges.keys().filter_map(|(set, _)| (*set)?.as_set()).collect();
+        for kind @ (by_set, _) in kinds {
+            if let Some(table) = table.filter(|_| by_set) {
+                let mut edges = Vec::new();
+                sets.iter()
+                    .for_each(|set| table.with_edges(*set, None, None, |edge| edges.push(*edge)));
+                edges.sort_unstable();
+                share.of(&edges).iter().for_each(|edge| self.send_edge(edge, kind, &time, 1));
+                continue;
+            }
+            for (edges, diff) in
+                [(table.map_or(&*change.added, EdgeTable::edges), 1), (&change.removed, -1)]
+            {
+                for chunk in share.of(edges).chunks(EDGES_BETWEEN_PAUSES) {
+                    chunk.iter().for_each(|edge| self.send_edge(edge, kind, &time, diff));
+                    if chunk.len() == EDGES_BETWEEN_PAUSES {
+                        pause();
+                    }
+                }
+            }
+        }
+        for (input, sets, diff) in [
+            (Input::Named, &change.named, 1),
+            (Input::Named, &change.unnamed, -1),
+            (Input::Unread, &change.stubbed, 1),
+            (Input::Unread, &change.unstubbed, -1),
+        ] {
+            for port in self.inputs.get_mut(&input).into_iter().flatten() {
+                for &set in share.of(sets) {
+                    port.send((R::of(&[set.into()]), time.clone(), diff));
+                }
+            }
+        }
+        for (input, rows) in &batch.staged {
+            for port in self.inputs.get_mut(input).into_iter().flatten() {
+                for (row, is_added) in share.range(rows.len()).map(|index| rows.get(index)) {
+                    port.send((R::of(row), time.clone(), if is_added { 1 } else { -1 }));
+                }
+            }
+        }
+    }
+
+    fn send_edge(&mut self, edge: &Edge, (by_set, by_label): (bool, bool), time: &T, diff: Diff) {
+        let [set, label, member] = [edge.set.into(), edge.label.into(), edge.member.into()];
+        for input in self
+            .edges
+            .get_mut(&(by_set.then_some(set), by_label.then_some(label)))
+            .into_iter()
+            .flatten()
+        {
+            let row = match (by_set, by_label) {
+                (false, false) => R::of(&[set, label, member]),
+                (false, true) => R::of(&[set, member]),
+                (true, false) => R::of(&[label, member]),
+                (true, true) => R::of(&[member]),
+            };
+            input.send((row, time.clone(), diff));
+        }
+    }
+
+    pub(super) fn advance_to(&mut self, epoch: Epoch) {
+        self.edges
+            .values_mut()
+            .chain(self.inputs.values_mut())
+            .flatten()
+            .for_each(|input| input.advance_to(epoch));
+    }
+}
+
+/// One worker's part of a list.
+#[derive(Clone, Copy)]
+pub(super) struct WorkerShare {
+    pub(super) worker: usize,
+    pub(super) workers: usize,
+}
+
+impl WorkerShare {
+    pub(super) fn of<I>(self, items: &[I]) -> &[I] {
+        &items[self.range(items.len())]
+    }
+
+    fn range(self, len: usize) -> std::ops::Range<usize> {
+        len * self.worker / self.workers..len * (self.worker + 1) / self.workers
+    }
+}

@@ -1,0 +1,37 @@
+//! Runs a plan on timely workers, one epoch at a time.
+//!
+//! The whole plan lies in one scope. A loop is a feedback edge that advances one coordinate of the
+//! time and an exit that clears it, so loops nest to any depth and an index built outside a loop
+//! is read inside it as it is.
+
+mod budget;
+mod cluster;
+mod constants;
+mod decimal;
+mod demand;
+mod engine;
+mod error;
+mod feed;
+mod job;
+mod operators;
+mod profile;
+mod render;
+mod row;
+mod rows;
+mod sink;
+mod strategy;
+mod table;
+#[cfg(test)]
+mod tests;
+mod timestamp;
+mod worker;
+mod workers;
+
+pub(crate) use self::budget::CancellationToken;
+pub(crate) use self::cluster::{ClusterConfig, ClusterError, Hosts, Leader};
+pub(crate) use self::demand::Demand;
+pub(crate) use self::engine::{Engine, follow_leader};
+pub(crate) use self::error::EngineError;
+pub(crate) use self::job::EngineSettings;
+pub(crate) use self::profile::{Cost, CostCentre};
+pub(crate) use self::rows::Rows;

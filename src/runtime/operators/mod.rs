@@ -1,0 +1,15 @@
+//! The timely operators that the nodes of a plan become.
+
+pub(crate) mod aggregates;
+pub(crate) mod classes;
+mod differential_join;
+mod identify;
+mod joins;
+mod needs;
+pub(crate) mod once;
+mod reachable;
+
+pub(crate) use self::differential_join::differential_join;
+pub(crate) use self::identify::{IdPool, identify};
+pub(crate) use self::joins::{Arrangement, Combiner, Lookup, antijoin_once, keyed};
+pub(crate) use self::needs::in_any_round;

@@ -1,0 +1,228 @@
+//! Builds the timely operators of a plan.
+
+use differential_dataflow::Hashable;
+use differential_dataflow::collection::concatenate;
+use differential_dataflow::operators::iterate::{Variable, VecVariable};
+use timely::dataflow::Scope;
+use timely::dataflow::operators::{Enter, Exchange, ToStream};
+
+use super::budget::Meter;
+use super::feed::{Feed, WorkerShare};
+use super::job::Job;
+use super::operators::classes::Coverage;
+use super::operators::{
+    Arrangement, Combiner, IdPool, Lookup, aggregates, antijoin_once, classes, differential_join,
+    identify, keyed, once,
+};
+use super::profile::Profiler;
+use super::row::Row;
+use super::strategy::{Side, Strategy};
+use super::timestamp::{Collection, Diff, Epoch, Timestamp, leave};
+use crate::ir::{Constant, MapFilterProject, Node, NodeId, Operator};
+
+/// What a node has become.
+enum Rendered<'scope, T: Timestamp, R: Row> {
+    Rows(Collection<'scope, T, R>),
+    Index(Arrangement<'scope, T, R>),
+    Nothing,
+}
+
+struct Renderer<'scope, 'job, T: Timestamp, R: Row> {
+    scope: Scope<'scope, T>,
+    job: &'job Job,
+    ids: IdPool,
+    rendered: Vec<Rendered<'scope, T, R>>,
+    variables: Vec<(NodeId, VecVariable<'scope, T, R, Diff>)>,
+}
+
+/// The rows of the plan's sinks. Its inputs are added to `feed`.
+pub(super) fn render<'scope, T: Timestamp, R: Row>(
+    outer: Scope<'_, Epoch>,
+    scope: Scope<'scope, T>,
+    job: &Job,
+    feed: &mut Feed<T, R>,
+    profiler: &Profiler,
+) -> Vec<Collection<'scope, T, R>> {
+    let Job { plan, constants, strategies, .. } = job;
+    profiler.start_nodes(scope.worker());
+    let ids = IdPool::new(plan.built, scope.index(), scope.peers(), job.budget.clone());
+    let mut renderer = Renderer { scope, job, ids, rendered: Vec::new(), variables: Vec::new() };
+    for ((id, node), &strategy) in plan.iter().zip(strategies) {
+        let rendered = if strategy == Strategy::Skipped {
+            Rendered::Nothing
+        } else if let Some(input) = feed.input(&node.operator, constants) {
+            Rendered::Rows(Collection::new(input.to_stream(outer).enter(scope)))
+        } else {
+            renderer.node(id, node, strategy)
+        };
+        renderer.rendered.push(rendered);
+        profiler.end_node(scope.worker());
+    }
+    for (id, variable) in std::mem::take(&mut renderer.variables) {
+        variable.set(renderer.rows(plan.feedback[&id]));
+    }
+    plan.sinks().map(|id| renderer.rows(id)).collect()
+}
+
+impl<'scope, T: Timestamp, R: Row> Renderer<'scope, '_, T, R> {
+    fn rows(&self, id: NodeId) -> Collection<'scope, T, R> {
+        match &self.rendered[id.index()] {
+            Rendered::Rows(rows) => rows.clone(),
+            _ => unreachable!("a node is rendered before its readers"),
+        }
+    }
+
+    fn arrangement(&self, id: NodeId) -> Arrangement<'scope, T, R> {
+        match &self.rendered[id.index()] {
+            Rendered::Index(index) => index.clone(),
+            _ => unreachable!("an index is rendered before its joins"),
+        }
+    }
+
+    fn keyed(&self, index: NodeId) -> Collection<'scope, T, (R, R)> {
+        let index = self.job.plan.index(index);
+        keyed(self.rows(index.input), index)
+    }
+
+    fn node(&mut self, id: NodeId, node: &Node, strategy: Strategy) -> Rendered<'scope, T, R> {
+        let Job { constants, key, settings, table, budget, .. } = self.job;
+        let is_differential = strategy == Strategy::Differential;
+        Rendered::Rows(match &node.operator {
+            Operator::Edges { .. } | Operator::Input(_) => {
+                unreachable!("the feed makes the inputs")
+            }
+            Operator::Facts(rows) => self.facts(rows),
+            Operator::Map { input, shape } => {
+                let mapper = constants.mapper(shape);
+                let mut rows = self.rows(*input);
+                if shape.reads_texts() && self.scope.peers() > settings.workers {
+                    let to_leader = self.job.to_leader();
+                    rows = Collection::new(
+                        rows.inner.exchange(move |(row, _, _)| to_leader(row.hashed())),
+                    );
+                }
+                rows.flat_map(move |row| mapper.apply(row.cells()))
+            }
+            Operator::Index(_) => return Rendered::Index(self.keyed(id).arrange_by_key()),
+            Operator::Join { left, right, shape } => {
+                self.join(node, [*left, *right], shape, strategy)
+            }
+            Operator::Antijoin { left, right } => {
+                self.antijoin(node, [*left, *right], is_differential)
+            }
+            Operator::Union(inputs) => {
+                concatenate(self.scope, inputs.iter().map(|input| self.rows(*input)))
+            }
+            Operator::Distinct(input) if is_differential => aggregates::distinct(self.rows(*input)),
+            Operator::Distinct(input) => once::distinct(self.rows(*input), node.arity),
+            Operator::Identify { input, .. } => identify(
+                self.rows(*input).map(|row| (row.clone(), row)),
+                node.arity - 1,
+                self.ids.clone(),
+            ),
+            Operator::Signature(input) => {
+                identify(aggregates::signatures(self.rows(*input), *key), 1, self.ids.clone())
+            }
+            Operator::Classes { seeds, edges } if is_differential => {
+                let rows = self.rows(*seeds).concat(self.rows(*edges));
+                classes::outside_loops(rows, Coverage::Reachable, *key, settings.is_live())
+            }
+            Operator::Classes { seeds, .. } => classes::outside_loops(
+                self.rows(*seeds),
+                Coverage::InTable(table.clone()),
+                *key,
+                false,
+            ),
+            Operator::Bisimulation(input) if node.depth == 0 => {
+                classes::outside_loops(self.rows(*input), Coverage::All, *key, settings.is_live())
+            }
+            Operator::Bisimulation(input) => {
+                classes::inside_loop(self.rows(*input), *key, node.depth + 1)
+            }
+            Operator::Count { input, group } => {
+                aggregates::count(self.rows(*input), *group, budget.clone())
+            }
+            Operator::Previous { .. } => {
+                let (variable, rows) = Variable::new(self.scope, T::next_round(node.depth));
+                self.variables.push((id, variable));
+                rows
+            }
+            Operator::Limit { input, .. } => leave(self.rows(*input), node.depth + 1),
+        })
+    }
+
+    fn facts(&self, rows: &[Vec<Constant>]) -> Collection<'scope, T, R> {
+        let share = WorkerShare { worker: self.scope.index(), workers: self.scope.peers() };
+        let row =
+            |row: &Vec<_>| R::build(row.len(), |column| self.job.constants.value(&row[column]));
+        let updates: Vec<_> =
+            share.of(rows).iter().map(|cells| (row(cells), T::minimum(), 1)).collect();
+        Collection::new(updates.to_stream(self.scope))
+    }
+
+    fn combiner(&self, [left, right]: [NodeId; 2], shape: &MapFilterProject) -> Combiner {
+        let Job { plan, constants, budget, .. } = self.job;
+        Combiner::new(
+            plan.index(left),
+            plan.index(right),
+            constants.mapper(shape),
+            Meter::new(budget),
+        )
+    }
+
+    fn join(
+        &self,
+        node: &Node,
+        [left, right]: [NodeId; 2],
+        shape: &MapFilterProject,
+        strategy: Strategy,
+    ) -> Collection<'scope, T, R> {
+        let Job { plan, constants, table, .. } = self.job;
+        let combiner = self.combiner([left, right], shape);
+        let other_then = |side| if side == Side::Right { [left, right] } else { [right, left] };
+        match strategy {
+            Strategy::Once(side) => {
+                let [streamed, fixed] = other_then(side).map(|index| self.keyed(index));
+                combiner.once(streamed, fixed, side, node.depth == 0)
+            }
+            Strategy::InTable(side) => {
+                let [ours, edges] = other_then(side).map(|index| plan.index(index).clone());
+                let label = match &plan.node(edges.input).operator {
+                    Operator::Edges { label: Some(label), .. } => Some(constants.value(label)),
+                    _ => None,
+                };
+                combiner.in_table(
+                    self.rows(ours.input),
+                    ours,
+                    Lookup { table: table.clone(), label, index: edges, side },
+                )
+            }
+            _ => self.differential_join([left, right], combiner),
+        }
+    }
+
+    fn differential_join(
+        &self,
+        inputs: [NodeId; 2],
+        combiner: Combiner,
+    ) -> Collection<'scope, T, R> {
+        let [left, right] = inputs.map(|index| self.arrangement(index));
+        differential_join(left, right, combiner)
+    }
+
+    fn antijoin(
+        &self,
+        node: &Node,
+        [left, right]: [NodeId; 2],
+        is_differential: bool,
+    ) -> Collection<'scope, T, R> {
+        let combiner = self.combiner([left, right], &MapFilterProject::columns(0..node.arity));
+        if !is_differential {
+            return antijoin_once(self.keyed(left), self.keyed(right), combiner);
+        }
+        let matched = self.differential_join([left, right], combiner);
+        let index = self.job.plan.index(left);
+        let columns = [index.key.as_slice(), &index.rest].concat();
+        self.rows(index.input).map(move |row| row.pick(&columns)).concat(matched.negate())
+    }
+}

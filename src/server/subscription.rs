@@ -1,0 +1,291 @@
+//! One client's queries, kept current on a thread of their own.
+//!
+//! The dataflow runs with no lock held, so it never delays the updater and may fall behind. It then
+//! takes the epochs in order, and tells their net effect once it has caught up with the store.
+
+use std::io::{self, Write};
+use std::sync::Arc;
+use std::sync::mpsc::Receiver;
+use std::time::{Duration, Instant};
+
+use serde::Deserialize;
+use serde_json::{Value, json};
+use tokio::sync::mpsc::Sender;
+
+use super::state::{Lease, Notice, ServerState};
+use crate::delta::check::Command;
+use crate::delta::check::tree::Query;
+use crate::delta::{QueryProgram, Reach};
+use crate::ir::ExecutionMode;
+use crate::model::SetId;
+use crate::output::{Outcome, ResultViews, write_error, write_settled};
+use crate::runtime::{CancellationToken, EngineError};
+use crate::session::{QueryRun, Script, SessionError, open_root};
+use crate::store::{Change, Naming, OutputFormat, Store};
+
+/// How long an idle query may overlook that its client has left.
+const POLL_INTERVAL: Duration = Duration::from_millis(50);
+
+#[derive(Clone, Copy, Default, Deserialize)]
+#[serde(default)]
+pub(super) struct QueryOptions {
+    /// Whether epochs follow the first.
+    live: bool,
+    expand: bool,
+    /// Whether each result that changes is also written in full, as text.
+    equations: bool,
+}
+
+pub(super) enum Event {
+    /// Work that counts against the time limit begins.
+    Busy,
+    Idle,
+    Lines(Vec<u8>),
+}
+
+impl Event {
+    pub(super) fn line(line: Value) -> Self {
+        Self::Lines(format!("{line}\n").into())
+    }
+}
+
+/// What ends a request early.
+#[derive(Debug, thiserror::Error)]
+pub(super) enum SubscriptionError {
+    #[error(transparent)]
+    Session(#[from] SessionError),
+    #[error(transparent)]
+    Engine(#[from] EngineError),
+    #[error("the result has more than {0} edges; raise --max-result-edges")]
+    TooLarge(usize),
+    #[error(transparent)]
+    Write(#[from] io::Error),
+}
+
+struct Subscription<'a> {
+    shared: &'a ServerState,
+    options: QueryOptions,
+    token: CancellationToken,
+    events: &'a Sender<Event>,
+    inbox: Receiver<Notice>,
+    /// Absent while a set that the queries name is missing.
+    run: Option<Running>,
+    /// Whether the client holds results of a run that has ended.
+    owes_reset: bool,
+    /// Queries that are asked once run as `run` does, unless the data changes under them.
+    mode: ExecutionMode,
+}
+
+struct Running {
+    queries: QueryRun,
+    roots: Vec<SetId>,
+    views: ResultViews,
+    is_shown: bool,
+}
+
+/// What a look at the store leads to.
+enum Progress {
+    /// The store has moved on, or is about to.
+    Behind(Option<Notice>),
+    /// Every name has its set.
+    Start {
+        roots: Vec<SetId>,
+        all: Notice,
+        warnings: Vec<String>,
+    },
+    StillLoading,
+    Lines(Vec<u8>),
+}
+
+pub(super) fn answer(
+    shared: &ServerState,
+    commands: Vec<Command>,
+    options: QueryOptions,
+    token: CancellationToken,
+    events: &Sender<Event>,
+) -> Result<(), SubscriptionError> {
+    let inbox = shared.listen(&token);
+    let mode = if options.live { ExecutionMode::Live } else { ExecutionMode::Once };
+    let mut subscription =
+        Subscription { shared, options, token, events, inbox, run: None, owes_reset: false, mode };
+    let mut script = Script::default();
+    _ = script.extend(commands);
+    script
+        .listings()
+        .try_for_each(|listing| subscription.send(Event::line(json!({ "listing": listing }))))?;
+    if !options.expand {
+        script.queries.iter_mut().for_each(open_root);
+    }
+    let reach = if options.expand { Reach::All } else { Reach::Unnamed };
+    subscription.send(Event::Busy)?;
+    let program = shared.settings.compile(&script.queries, reach)?;
+    subscription.send(Event::Idle)?;
+    subscription.follow(&script.queries, &program)
+}
+
+impl Subscription<'_> {
+    fn follow(
+        &mut self,
+        queries: &[Query],
+        program: &QueryProgram,
+    ) -> Result<(), SubscriptionError> {
+        let (mut started, mut lease) = (Instant::now(), None);
+        loop {
+            let next = match self.look(queries, program, started)? {
+                Progress::Behind(notice) => notice,
+                Progress::Start { roots, all, warnings } => {
+                    for warning in warnings {
+                        self.send(Event::line(json!({ "warning": warning })))?;
+                    }
+                    lease = Some(self.start(program, roots, all)?);
+                    None
+                }
+                Progress::Lines(lines) if !self.options.live => {
+                    return self.send(Event::Lines(lines));
+                }
+                progress @ (Progress::Lines(_) | Progress::StillLoading) => {
+                    drop(lease.take());
+                    if let Progress::Lines(lines) = progress {
+                        self.send(Event::Lines(lines))?;
+                    }
+                    let notice = self.next_notice()?;
+                    started = Instant::now();
+                    Some(notice)
+                }
+            };
+            if let Some(notice) = next {
+                lease = Some(self.catch_up(notice)?);
+            }
+        }
+    }
+
+    fn next_notice(&self) -> Result<Notice, EngineError> {
+        while !self.token.is_cancelled() {
+            if let Ok(notice) = self.inbox.recv_timeout(POLL_INTERVAL) {
+                return Ok(notice);
+            }
+        }
+        Err(EngineError::Cancelled)
+    }
+
+    /// The lease must be kept until the changes have been written with their labels and names.
+    fn catch_up(&mut self, Notice { change, lease }: Notice) -> Result<Lease, SubscriptionError> {
+        self.send(Event::Busy)?;
+        let later: Vec<_> = self.inbox.try_iter().filter_map(|notice| notice.change).collect();
+        for change in change.into_iter().chain(later) {
+            if self.mode == ExecutionMode::Live {
+                self.step(change)?;
+            } else if !change.is_empty() && self.run.take().is_some() {
+                self.mode = ExecutionMode::Live;
+            }
+        }
+        self.send(Event::Idle).map(|()| lease)
+    }
+
+    fn look(
+        &mut self,
+        queries: &[Query],
+        program: &QueryProgram,
+        started: Instant,
+    ) -> Result<Progress, SubscriptionError> {
+        let shared = self.shared;
+        if self.token.is_cancelled() {
+            return Err(EngineError::Cancelled.into());
+        }
+        let Some(database) = shared.database.try_read_for(POLL_INTERVAL) else {
+            return Ok(Progress::Behind(None));
+        };
+        if let Ok(notice) = self.inbox.try_recv() {
+            return Ok(Progress::Behind(Some(notice)));
+        }
+        let index = shared.index.read();
+        let resolve = |name| database.store().resolve(name);
+        let roots: Option<Vec<_>> = program.rules.names.iter().map(resolve).collect();
+        let ended = self.run.take_if(|run| Some(&run.roots) != roots.as_ref());
+        self.owes_reset |= ended.is_some_and(|run| run.is_shown);
+        let (mut lines, epoch) = (Vec::new(), index.epoch);
+        let mut error = index.error.clone();
+        match (&mut self.run, roots) {
+            (Some(run), _) => {
+                if std::mem::take(&mut self.owes_reset) {
+                    writeln!(lines, "{}", json!({ "epoch": epoch, "reset": true }))?;
+                }
+                run.show(&mut lines, epoch, database.store(), self.options)?;
+            }
+            (None, Some(roots)) => {
+                let data = database.store().snapshot();
+                let queries = queries.iter().filter(|_| index.has_loaded && error.is_none());
+                let warnings = database.absent_label_warnings(queries, &data.added);
+                let all = Notice { change: Some(Arc::new(data)), lease: shared.lease.clone() };
+                return Ok(Progress::Start { roots, all, warnings });
+            }
+            (None, None) => {
+                let missing = program.rules.names.iter().filter(|name| resolve(name).is_none());
+                let lost: Vec<_> = missing.filter(|name| !shared.pursue(&index, name)).collect();
+                let Some(name) = lost.first() else { return Ok(Progress::StillLoading) };
+                let name = name.written_from(&shared.base);
+                error = error.or(Some(format!("{name} is no set of the served WDB")));
+            }
+        }
+        match error {
+            Some(error) => write_error(&mut lines, epoch, &error)?,
+            None => write_settled(&mut lines, epoch, started.elapsed())?,
+        }
+        Ok(Progress::Lines(lines))
+    }
+
+    /// Runs the queries on `all` that the store held.
+    fn start(
+        &mut self,
+        program: &QueryProgram,
+        roots: Vec<SetId>,
+        all: Notice,
+    ) -> Result<Lease, SubscriptionError> {
+        let ServerState { settings, labels, base, .. } = self.shared;
+        let data = all.change.unwrap_or_default();
+        self.send(Event::Busy)?;
+        let settings = settings.engine(data.added.len(), self.mode);
+        let queries = QueryRun::start(program, &roots, labels, settings, &self.token)?;
+        let naming = if self.options.expand { Naming::Expand } else { Naming::From(base.clone()) };
+        self.run =
+            Some(Running { queries, roots, views: ResultViews::new(naming), is_shown: false });
+        self.step(data)?;
+        self.send(Event::Idle).map(|()| all.lease)
+    }
+
+    fn step(&mut self, change: Arc<Change>) -> Result<(), SubscriptionError> {
+        let Some(Running { queries, .. }) = &mut self.run else { return Ok(()) };
+        queries.step(change)?;
+        let limit = self.shared.limits.max_result_edges;
+        if queries.result_size() > limit { Err(SubscriptionError::TooLarge(limit)) } else { Ok(()) }
+    }
+
+    fn send(&self, event: Event) -> Result<(), SubscriptionError> {
+        self.events.blocking_send(event).map_err(|_| EngineError::Cancelled.into())
+    }
+}
+
+impl Running {
+    fn show(
+        &mut self,
+        out: &mut Vec<u8>,
+        epoch: u64,
+        store: &Store,
+        options: QueryOptions,
+    ) -> io::Result<()> {
+        let was_shown = std::mem::replace(&mut self.is_shown, true);
+        let outcome = |(at, update)| Outcome { previous: was_shown.then_some(at), update };
+        let outcomes = self.queries.take_updates().into_iter().enumerate().map(outcome).collect();
+        let changed = self.views.write_epoch(out, (OutputFormat::Json, epoch), outcomes, store)?;
+        for at in changed.into_iter().filter(|_| options.equations) {
+            let mut text = Vec::new();
+            self.views
+                .value(at, store)
+                .iter()
+                .try_for_each(|it| it.write(&mut text, OutputFormat::Text, at + 1))?;
+            let text = String::from_utf8_lossy(&text);
+            writeln!(out, "{}", json!({ "epoch": epoch, "query": at + 1, "equations": text }))?;
+        }
+        Ok(())
+    }
+}

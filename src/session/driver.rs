@@ -1,0 +1,151 @@
+//! The one loop behind everything that follows files: wait, read again, pass over a torn read, report
+//! an error, and resume.
+
+use std::collections::BTreeSet;
+use std::ops::Deref;
+use std::time::{Duration, Instant, SystemTime};
+
+use super::{SessionError, Timings};
+use crate::model::Location;
+use crate::store::{ChangeMonitor, PendingChanges, Store, Waker};
+
+/// Something that is computed from files, and kept current as they change.
+pub(crate) trait MaintainedView {
+    /// What an epoch gives.
+    type Output;
+
+    /// Reads the queries or rules again, and adds to `files` each one that it tries. They take
+    /// effect at the next [`Self::advance`]; after an error the former ones go on.
+    fn read_sources(
+        &mut self,
+        _files: &mut Vec<Location>,
+        _: &mut Timings,
+    ) -> Result<(), SessionError> {
+        Ok(())
+    }
+
+    /// Reads the `changed` files again. After an error, the next success tells of all that has
+    /// happened since the last.
+    fn advance(
+        &mut self,
+        changed: &[Location],
+        timings: &mut Timings,
+    ) -> Result<Advance<Self::Output>, SessionError>;
+
+    fn store(&self) -> impl Deref<Target = Store>;
+
+    /// As [`Store::take_follow_changes`].
+    fn take_follow_changes(&mut self) -> BTreeSet<Location>;
+}
+
+pub(crate) struct Advance<T> {
+    pub(crate) output: T,
+    /// False only if the data and the sources are as they were.
+    pub(crate) differs: bool,
+}
+
+/// What came of one batch of changes.
+pub(crate) struct Epoch<T> {
+    pub(crate) number: u64,
+    /// When the reading of the changed files began.
+    pub(crate) started: Instant,
+    pub(crate) timings: Timings,
+    /// After an error, the output before it still stands.
+    pub(crate) result: Result<T, SessionError>,
+}
+
+/// An endless series of epochs, the first of which loads everything.
+pub(crate) struct EpochDriver {
+    monitor: ChangeMonitor,
+    /// What is known to be pending without a wait, and since when files have been read for it.
+    next: Option<(PendingChanges, Instant, SystemTime)>,
+    epochs: u64,
+    source_error: Option<String>,
+    data_error: Option<String>,
+}
+
+impl EpochDriver {
+    /// `poll` is the time between two checks of the remote files.
+    pub(crate) fn new(poll: Duration) -> Result<Self, SessionError> {
+        let all = PendingChanges { sources: true, certain: true, ..PendingChanges::default() };
+        Ok(Self {
+            monitor: ChangeMonitor::new(poll)?,
+            next: Some((all, Instant::now(), SystemTime::now())),
+            epochs: 0,
+            source_error: None,
+            data_error: None,
+        })
+    }
+
+    /// Has the view advanced though no file has changed.
+    pub(crate) fn waker(&self) -> Waker {
+        self.monitor.waker()
+    }
+
+    /// Whether any file is followed, so that a further epoch can come.
+    pub(crate) fn follows_files(&self) -> bool {
+        self.monitor.follows_files()
+    }
+
+    /// Waits for the next epoch of `view`. It fails only if files can no longer be watched.
+    pub(crate) fn next_epoch<V: MaintainedView>(
+        &mut self,
+        view: &mut V,
+    ) -> Result<Epoch<V::Output>, SessionError> {
+        loop {
+            let (pending, started, read_from) = match self.next.take() {
+                Some(next) => next,
+                None => {
+                    let pending = self.monitor.wait(&view.store(), self.data_error.is_some())?;
+                    (pending, Instant::now(), SystemTime::now())
+                }
+            };
+            let mut timings = Timings::default();
+            if let Some(result) = self.catch_up(view, &pending, read_from, &mut timings)? {
+                self.monitor.close(&pending)?;
+                self.epochs += 1;
+                return Ok(Epoch { number: self.epochs - 1, started, timings, result });
+            }
+        }
+    }
+
+    /// Reads what is pending, and gives the result of the epoch unless there is nothing to tell.
+    fn catch_up<V: MaintainedView>(
+        &mut self,
+        view: &mut V,
+        pending: &PendingChanges,
+        read_from: SystemTime,
+        timings: &mut Timings,
+    ) -> Result<Option<Result<V::Output, SessionError>>, SessionError> {
+        let mut is_news = pending.certain;
+        if pending.sources {
+            let mut files = Vec::new();
+            let read = view.read_sources(&mut files, timings);
+            self.monitor.follow_sources(files, read.is_ok().then_some(read_from))?;
+            is_news |= note_error(&mut self.source_error, &read);
+            if let Err(error) = read {
+                // The data gets an epoch of its own, with the former sources.
+                let (data, paths) = (pending.data.clone(), pending.paths.clone());
+                let rest = PendingChanges { sources: false, data, paths, certain: pending.certain };
+                self.next = (!rest.data.is_empty()).then(|| (rest, Instant::now(), read_from));
+                return Ok(is_news.then_some(Err(error)));
+            }
+        }
+        let advance = view.advance(&pending.data, timings);
+        let files = view.take_follow_changes();
+        self.monitor.follow_data(&view.store(), files, advance.is_ok().then_some(read_from))?;
+        if advance.is_err() && self.monitor.is_saving(&pending.paths)? {
+            // The read was torn by the next save, whose epoch will cover this one too.
+            return Ok(None);
+        }
+        is_news |= note_error(&mut self.data_error, &advance);
+        is_news |= advance.as_ref().is_ok_and(|advance| advance.differs);
+        Ok(is_news.then(|| advance.map(|advance| advance.output)))
+    }
+}
+
+/// Remembers the message of `result`, and tells whether it differs from the one before.
+fn note_error<T>(last: &mut Option<String>, result: &Result<T, SessionError>) -> bool {
+    let before = std::mem::replace(last, result.as_ref().err().map(SessionError::to_string));
+    before != *last
+}

@@ -1,0 +1,34 @@
+//! Files and URLs, read into edges.
+//!
+//! `fetch` gets a file's bytes, `decode` makes them text, a reader in `read` makes that a flat
+//! `Document`, and the `store` gives its sets ids that last from one version to the next.
+
+mod change;
+mod document;
+mod error;
+mod fetch;
+mod format;
+mod graph_file;
+mod monitor;
+mod options;
+mod read;
+mod sets;
+#[cfg(test)]
+mod testing;
+mod write;
+
+pub(crate) use self::change::Change;
+pub(crate) use self::error::DataError;
+pub(crate) use self::fetch::{Fingerprint, Version, decode_text, read_text};
+pub(crate) use self::format::InputFormat;
+pub(crate) use self::graph_file::{GraphFile, minimal_graph};
+pub(crate) use self::monitor::{ChangeMonitor, FileStamp, PendingChanges, Waker, WatchError};
+pub(crate) use self::options::{Limits, LoadProgress, ReadOptions, TextMode};
+#[cfg(fuzzing)]
+pub(crate) use self::read::read_in_isolation;
+pub(crate) use self::read::{Element, FileReader, Prefetched, read_graph};
+pub(crate) use self::sets::{Statistics, Store};
+pub(crate) use self::write::{
+    GraphFormat, GraphSize, Layout, Markup, Naming, OutputFormat, RESULT, SetSource, Snapshot,
+    XML_WDB_FOOTER, XML_WDB_HEADER, replace_file, write_string,
+};

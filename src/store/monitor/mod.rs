@@ -1,0 +1,15 @@
+//! Tells when local files have been saved.
+//!
+//! Directories are watched rather than files, because most editors save by rename. A file that
+//! is open for writing, empty or missing is probably in the middle of a save, so it is held back
+//! for a while; a finished save is reported within milliseconds.
+
+mod changes;
+mod paths;
+mod saves;
+mod stamp;
+mod watcher;
+
+pub(crate) use self::changes::{ChangeMonitor, PendingChanges};
+pub(crate) use self::stamp::FileStamp;
+pub(crate) use self::watcher::{Waker, WatchError};

@@ -1,0 +1,148 @@
+//! Which directories must be watched to see every way in which a path can come to mean other bytes.
+//!
+//! A [`ResolvedPath`] lists every directory entry that resolving a path looks at, through symbolic
+//! links, up to the file or to the first entry that is missing.
+
+use std::fs;
+use std::path::{Component, Path, PathBuf};
+
+use foldhash::{HashMap, HashSet};
+use notify::{ErrorKind, RecommendedWatcher, RecursiveMode, Watcher};
+
+/// Linux gives up on a path after this many symbolic links.
+const MAX_LINKS: usize = 40;
+
+pub(super) struct PathWatches {
+    system: RecommendedWatcher,
+    paths: HashMap<PathBuf, ResolvedPath>,
+    /// The files whose resolved paths hold each entry.
+    files_by_entry: HashMap<PathBuf, HashSet<PathBuf>>,
+    /// How many entries of resolved paths lie in each watched directory.
+    directories: HashMap<PathBuf, usize>,
+}
+
+#[derive(Default)]
+struct ResolvedPath {
+    entries: Vec<PathBuf>,
+    /// Whether the last entry is the file's own place, not a missing directory.
+    arrives: bool,
+}
+
+impl PathWatches {
+    pub(super) fn new(system: RecommendedWatcher) -> Self {
+        Self {
+            system,
+            paths: HashMap::default(),
+            files_by_entry: HashMap::default(),
+            directories: HashMap::default(),
+        }
+    }
+
+    pub(super) fn files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.paths.keys()
+    }
+
+    /// Returns once the events that the kernel has noted are passed on. notify's thread answers a
+    /// request from the loop that reads them, so the second answer comes after a whole turn.
+    pub(super) fn flush(&mut self) -> notify::Result<()> {
+        let requests = if cfg!(target_os = "linux") { 2 } else { 0 };
+        (0..requests).try_for_each(|_| self.system.configure(notify::Config::default()).map(drop))
+    }
+
+    pub(super) fn follows(&self, file: &Path) -> bool {
+        self.paths.contains_key(file)
+    }
+
+    pub(super) fn files_through(&self, entry: &Path) -> Vec<PathBuf> {
+        self.files_by_entry.get(entry).into_iter().flatten().cloned().collect()
+    }
+
+    /// Whether `entry` is a directory or link that leads to one of `files`, not the file itself.
+    pub(super) fn is_on_the_way(&self, entry: &Path, files: &[PathBuf]) -> bool {
+        let mut paths = files.iter().filter_map(|file| self.paths.get(file));
+        paths.any(|path| !path.arrives || path.entries.last().is_none_or(|last| last != entry))
+    }
+
+    /// Traces `file`, anew if it is followed already. Watches that it still needs see no gap.
+    pub(super) fn follow(&mut self, file: &Path) -> notify::Result<()> {
+        let path = self.trace(file)?;
+        self.forget(file);
+        for entry in &path.entries {
+            self.files_by_entry.entry(entry.clone()).or_default().insert(file.to_owned());
+        }
+        self.paths.insert(file.to_owned(), path);
+        Ok(())
+    }
+
+    pub(super) fn forget(&mut self, file: &Path) {
+        for entry in self.paths.remove(file).unwrap_or_default().entries {
+            if let Some(files) = self.files_by_entry.get_mut(&entry) {
+                files.remove(file);
+                if files.is_empty() {
+                    self.files_by_entry.remove(&entry);
+                }
+            }
+            entry.parent().into_iter().for_each(|directory| self.release(directory));
+        }
+    }
+
+    /// Each directory is watched before its entry is looked at, so no change falls between.
+    fn trace(&mut self, file: &Path) -> notify::Result<ResolvedPath> {
+        let mut entries = Vec::new();
+        let mut links = 0;
+        let mut place = PathBuf::new();
+        let mut rest = file.to_owned();
+        loop {
+            let mut components = rest.components();
+            let Some(component) = components.next() else {
+                return Ok(ResolvedPath { entries, arrives: true });
+            };
+            let mut after = components.as_path().to_owned();
+            match component {
+                Component::CurDir => {}
+                Component::ParentDir => _ = place.pop(),
+                Component::Prefix(_) | Component::RootDir => place.push(component),
+                Component::Normal(name) => {
+                    let is_last = after.as_os_str().is_empty();
+                    self.hold(&place, is_last)?;
+                    place.push(name);
+                    entries.push(place.clone());
+                    match fs::read_link(&place) {
+                        Ok(target) if links < MAX_LINKS => {
+                            links += 1;
+                            place.pop();
+                            after = target.components().chain(after.components()).collect();
+                        }
+                        Err(_) if is_last || place.is_dir() => {}
+                        _ => return Ok(ResolvedPath { entries, arrives: false }),
+                    }
+                }
+            }
+            rest = after;
+        }
+    }
+
+    fn hold(&mut self, directory: &Path, holds_the_file: bool) -> notify::Result<()> {
+        let uses = self.directories.entry(directory.to_owned()).or_default();
+        *uses += 1;
+        if *uses > 1 {
+            return Ok(());
+        }
+        match self.system.watch(directory, RecursiveMode::NonRecursive) {
+            Err(error) if matches!(error.kind, ErrorKind::MaxFilesWatch) => Err(error),
+            Err(error) if holds_the_file && directory.is_dir() => Err(error),
+            // Its parent tells of a directory that has just gone, and one further up may be closed to us.
+            _ => Ok(()),
+        }
+    }
+
+    fn release(&mut self, directory: &Path) {
+        let Some(uses) = self.directories.get_mut(directory) else { return };
+        *uses -= 1;
+        if *uses == 0 {
+            self.directories.remove(directory);
+            // This fails if the watch went with its directory, which is as good.
+            let _ = self.system.unwatch(directory);
+        }
+    }
+}

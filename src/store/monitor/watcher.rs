@@ -1,0 +1,199 @@
+//! Turns the events of the file system into saves.
+
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::time::{Duration, Instant, SystemTime};
+
+use notify::event::{AccessKind, AccessMode, ModifyKind, RenameMode};
+use notify::{Event, EventKind, EventKindMask, RecommendedWatcher, Watcher as _};
+
+use super::FileStamp;
+use super::paths::PathWatches;
+use super::saves::{SaveSign, SavedFiles, Saves};
+
+/// How late an event may arrive on a busy machine.
+const EVENT_LAG: Duration = Duration::from_millis(30);
+
+#[derive(Debug, thiserror::Error)]
+#[error("cannot watch files: {0}")]
+pub(crate) struct WatchError(#[from] notify::Error);
+
+enum Signal {
+    Event(notify::Result<Event>),
+    Wake,
+}
+
+/// Ends a monitor's wait from another thread.
+#[derive(Clone)]
+pub(crate) struct Waker(Sender<Signal>);
+
+impl Waker {
+    pub(crate) fn wake(&self) {
+        _ = self.0.send(Signal::Wake);
+    }
+}
+
+pub(super) struct Watcher {
+    signals: Receiver<Signal>,
+    pub(super) waker: Waker,
+    pub(super) is_woken: bool,
+    paths: PathWatches,
+    saves: Saves,
+}
+
+impl Watcher {
+    pub(super) fn new() -> Result<Self, WatchError> {
+        let (sender, signals) = mpsc::channel();
+        let waker = Waker(sender.clone());
+        // Opening and reading are left out, or each read of ours would cause the next.
+        let kinds = EventKindMask::CORE | EventKindMask::ACCESS_CLOSE;
+        let config = notify::Config::default().with_event_kinds(kinds);
+        let system = RecommendedWatcher::new(move |it| _ = sender.send(Signal::Event(it)), config)?;
+        let (paths, saves) = (PathWatches::new(system), Saves::default());
+        Ok(Self { signals, waker, is_woken: false, paths, saves })
+    }
+
+    /// Watches `file`, which need not exist. It may have changed between its reading and now, so
+    /// it is reported as uncertain, unless it was read after `read_from` and is older than that.
+    pub(super) fn follow(
+        &mut self,
+        file: &Path,
+        read_from: Option<SystemTime>,
+    ) -> Result<(), WatchError> {
+        if !self.paths.follows(file) {
+            self.paths.follow(file)?;
+            let stamp = read_from.zip(FileStamp::of(file));
+            if !stamp.is_some_and(|(time, stamp)| stamp.is_safely_before(time)) {
+                self.saves.note(file, SaveSign::Unwatched);
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn forget(&mut self, file: &Path) {
+        self.paths.forget(file);
+        self.saves.forget(file);
+    }
+
+    /// Waits for saved files. There are none if `deadline` or a waker comes first.
+    pub(super) fn wait(&mut self, deadline: Option<Instant>) -> Result<SavedFiles, WatchError> {
+        loop {
+            let wake = self.saves.next_release().into_iter().chain(deadline).min();
+            let wait =
+                wake.map_or(Duration::MAX, |at| at.saturating_duration_since(Instant::now()));
+            if !self.is_woken
+                && let Ok(signal) = self.signals.recv_timeout(wait)
+            {
+                self.receive(signal)?;
+            }
+            self.drain()?;
+            if self.saves.postpone_unfinished() {
+                // Events of the same save that were still on their way would close a second epoch.
+                self.catch_up()?;
+            }
+            let saved = self.saves.release();
+            let is_late = deadline.is_some_and(|at| at <= Instant::now());
+            if !saved.files.is_empty() || is_late || self.is_woken {
+                return Ok(saved);
+            }
+        }
+    }
+
+    /// Says that an epoch has been closed for `files` without any sign of a save. It counts for a
+    /// save that ended meanwhile, which gets another only if the file then differs.
+    pub(super) fn count_as_closed(&mut self, files: &[PathBuf]) -> Result<(), WatchError> {
+        self.catch_up()?;
+        files.iter().for_each(|file| self.saves.make_uncertain(file));
+        Ok(())
+    }
+
+    /// Whether one of `files`, which have just been read, is being saved again.
+    pub(super) fn is_saving(&mut self, files: &[PathBuf]) -> Result<bool, WatchError> {
+        // The event of a save that began during the read may still be on its way.
+        let until = Instant::now() + EVENT_LAG;
+        self.catch_up()?;
+        while !files.iter().any(|file| self.saves.is_coming(file)) {
+            let wait = until.checked_duration_since(Instant::now());
+            match wait.and_then(|wait| self.signals.recv_timeout(wait).ok()) {
+                Some(signal) => self.receive(signal)?,
+                None => return Ok(false),
+            }
+        }
+        Ok(true)
+    }
+
+    /// Takes in every event that the system has noted so far.
+    fn catch_up(&mut self) -> Result<(), WatchError> {
+        self.paths.flush()?;
+        self.drain()
+    }
+
+    fn drain(&mut self) -> Result<(), WatchError> {
+        while let Ok(signal) = self.signals.try_recv() {
+            self.receive(signal)?;
+        }
+        Ok(())
+    }
+
+    fn receive(&mut self, signal: Signal) -> Result<(), WatchError> {
+        let Signal::Event(event) = signal else {
+            self.is_woken = true;
+            return Ok(());
+        };
+        let Some(event) = event.ok().filter(|event| !event.need_rescan()) else {
+            let all: Vec<_> = self.paths.files().cloned().collect();
+            return self.start_over(&all, SaveSign::Unwatched);
+        };
+        let moves_entries = matches!(
+            event.kind,
+            EventKind::Create(_) | EventKind::Remove(_) | EventKind::Modify(ModifyKind::Name(_))
+        );
+        for entry in &event.paths {
+            let files = self.paths.files_through(entry);
+            if files.is_empty() {
+                continue;
+            }
+            if self.paths.is_on_the_way(entry, &files) {
+                if moves_entries {
+                    self.start_over(&files, SaveSign::Moved)?;
+                }
+            } else if let Some(sign) = sign_of(event.kind, entry) {
+                for file in &files {
+                    if moves_entries {
+                        // The entry may have become a symbolic link.
+                        self.paths.follow(file)?;
+                    }
+                    self.saves.note(file, sign);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Sets the watches of `files` anew: the old ones may be on directories that have gone.
+    fn start_over(&mut self, files: &[PathBuf], sign: SaveSign) -> Result<(), WatchError> {
+        files.iter().for_each(|file| self.paths.forget(file));
+        for file in files {
+            self.paths.follow(file)?;
+            self.saves.note(file, sign);
+        }
+        Ok(())
+    }
+}
+
+fn sign_of(kind: EventKind, entry: &Path) -> Option<SaveSign> {
+    Some(match kind {
+        // It repeats the two halves of a rename.
+        EventKind::Modify(ModifyKind::Name(RenameMode::Both)) if cfg!(target_os = "linux") => {
+            return None;
+        }
+        EventKind::Access(AccessKind::Close(AccessMode::Write))
+        | EventKind::Remove(_)
+        | EventKind::Modify(ModifyKind::Name(_)) => SaveSign::Finished,
+        EventKind::Access(_) => return None,
+        EventKind::Modify(ModifyKind::Metadata(_)) => SaveSign::Touched,
+        // Making a link opens nothing, so no closing will follow.
+        EventKind::Create(_) if entry.is_symlink() => SaveSign::Finished,
+        _ => SaveSign::Writing,
+    })
+}

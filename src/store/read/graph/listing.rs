@@ -1,0 +1,91 @@
+//! The edges that a graph file lists, read in pieces on all cores.
+
+use rayon::prelude::*;
+
+use crate::model::{Graph, Label, LabelTable, Vertex, on_all_cores};
+use crate::store::document::Document;
+use crate::store::error::Fault;
+use crate::store::read::builder::Builder;
+use crate::store::{GraphFile, Limits};
+
+/// Less text than this is read before a second thread would have started.
+const PIECE_BYTES: usize = if cfg!(test) { 16 } else { 512 << 10 };
+
+/// A graph as its file lists it.
+pub(crate) struct Listing {
+    pub(super) edges: Vec<(Vertex, Label, Vertex)>,
+    pub(super) labels: LabelTable,
+    /// The name of each vertex, in `name_table`. Names are mostly numerals, which it need not hold.
+    pub(super) names: Vec<Label>,
+    pub(super) name_table: LabelTable,
+    pub(super) initial: Vertex,
+    pub(crate) warnings: Vec<Fault>,
+}
+
+/// Reads one of the formats.
+pub(crate) type GraphReader = fn(&str, &Limits) -> Result<Listing, Fault>;
+
+impl Listing {
+    pub(crate) fn into_graph_file(self) -> GraphFile {
+        let Self { edges, labels, names, name_table, initial, .. } = self;
+        let graph = Graph::from_edges(names.len(), &edges);
+        GraphFile { graph, labels, names, name_table, initial }
+    }
+
+    pub(crate) fn into_document(self, mut builder: Builder<'_>) -> Result<Document, Fault> {
+        self.warnings.into_iter().for_each(|fault| builder.warn(fault.offset, fault.message));
+        let vertex = |&name| self.name_table.with_text(name, |text| builder.vertex(text));
+        let names: Vec<_> = self.names.iter().map(vertex).collect();
+        let edge = |(from, label, to): (Vertex, _, Vertex)| {
+            (names[from.index()], label, names[to.index()].into())
+        };
+        builder.adopt_labels(self.labels);
+        builder.finish_graph(&self.edges.into_iter().map(edge).collect::<Vec<_>>())
+    }
+}
+
+/// Reads the pieces of `text` from `start` on. Of several faults, the first in the file counts.
+pub(super) fn read_pieces<P: Send>(
+    text: &str,
+    mut start: usize,
+    read: impl Fn(Lines<'_>) -> Result<P, Fault> + Sync + Send,
+) -> Result<Vec<P>, Fault> {
+    let mut count = (text.len() - start) / PIECE_BYTES;
+    if count > 1 {
+        count = count.min(on_all_cores(rayon::current_num_threads).max(2));
+    }
+    let mut pieces = Vec::new();
+    for left in (1..=count.max(1)).rev() {
+        let middle = start + (text.len() - start) / left;
+        let line_end = memchr::memchr(b'\n', &text.as_bytes()[middle..]);
+        let end = line_end.map_or(text.len(), |length| middle + length + 1);
+        pieces.push(Lines { text: &text[..end], offset: start });
+        start = end;
+    }
+    if pieces.len() == 1 {
+        return pieces.into_iter().map(read).collect();
+    }
+    on_all_cores(|| pieces.into_par_iter().map(read).collect::<Vec<_>>()).into_iter().collect()
+}
+
+/// The lines that are not blank, trimmed, each with the offset of its start.
+pub(super) struct Lines<'a> {
+    pub(super) text: &'a str,
+    pub(super) offset: usize,
+}
+
+impl<'a> Iterator for Lines<'a> {
+    type Item = (usize, &'a str);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        loop {
+            let (start, rest) = (self.offset, self.text.get(self.offset..)?);
+            let length = memchr::memchr(b'\n', rest.as_bytes()).unwrap_or(rest.len());
+            self.offset += length + 1;
+            let line = rest[..length].trim_ascii();
+            if !line.is_empty() {
+                return Some((start, line));
+            }
+        }
+    }
+}

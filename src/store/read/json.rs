@@ -1,0 +1,133 @@
+//! JSON and JSON Lines.
+
+use std::ops::Range;
+
+use json_event_parser::{JsonEvent, LowLevelJsonParser};
+
+use super::builder::Builder;
+use crate::model::Label;
+use crate::store::document::{Document, Member};
+use crate::store::error::Fault;
+
+const ITEM: &str = "item";
+
+pub(super) fn read(text: &str, builder: Builder<'_>) -> Result<Document, Fault> {
+    let mut reader = Reader::new(text, builder);
+    reader.value(0..text.len(), None)?;
+    reader.builder.finish_tree()
+}
+
+pub(super) fn read_lines(text: &str, builder: Builder<'_>) -> Result<Document, Fault> {
+    let mut reader = Reader::new(text, builder);
+    let mut start = 0;
+    for line in text.split('\n') {
+        if !line.trim_ascii().is_empty() {
+            reader.value(start..start + line.len(), Some(reader.item))?;
+        }
+        start += line.len() + 1;
+    }
+    reader.builder.finish_tree()
+}
+
+struct Reader<'a> {
+    text: &'a str,
+    builder: Builder<'a>,
+    item: Label,
+    open: Vec<Container>,
+}
+
+/// An object or an array that has begun.
+struct Container {
+    is_object: bool,
+    /// The label of the next value inside it.
+    inner: Label,
+    /// Its own label, if it is a set of its own. The document's outermost container is not, nor
+    /// is an array under a key: their values go straight into the enclosing set.
+    own: Option<Label>,
+}
+
+impl<'a> Reader<'a> {
+    fn new(text: &'a str, mut builder: Builder<'a>) -> Self {
+        Self { text, item: builder.label(ITEM), builder, open: Vec::new() }
+    }
+
+    /// Reads one value: as an element under `outermost`, or else as the document set itself.
+    fn value(&mut self, range: Range<usize>, outermost: Option<Label>) -> Result<(), Fault> {
+        // The builder has the limit on depth, with the flag that raises it.
+        let mut parser = LowLevelJsonParser::new().with_max_stack_size(usize::MAX);
+        let (mut offset, mut is_complete) = (range.start, false);
+        loop {
+            let step = parser.parse_next(&self.text.as_bytes()[offset..range.end], true);
+            offset += step.consumed_bytes;
+            let event = match step.event {
+                None => return Ok(()),
+                Some(Ok(event)) => event,
+                Some(Err(error)) => {
+                    let message = match (is_complete, outermost) {
+                        (false, Some(_)) if error.message().contains("end of file") => {
+                            "this line's value is unfinished; for one value over several \
+                             lines, use --input-format json"
+                        }
+                        (false, _) => error.message(),
+                        (true, Some(_)) => "more follows this line's value",
+                        (true, None) => {
+                            "more follows the value; for JSON Lines, use --input-format jsonl"
+                        }
+                    };
+                    let offset = range.start + error.location().start.offset as usize;
+                    return Err(Fault::new(offset, message));
+                }
+            };
+            self.event(event, outermost, offset.saturating_sub(1))?;
+            is_complete = self.open.is_empty();
+        }
+    }
+
+    fn event(
+        &mut self,
+        event: JsonEvent<'_>,
+        outermost: Option<Label>,
+        offset: usize,
+    ) -> Result<(), Fault> {
+        let label = self.open.last().map(|container| container.inner).or(outermost);
+        match event {
+            JsonEvent::String(text) | JsonEvent::Number(text) => self.scalar(label, &text),
+            JsonEvent::Boolean(truth) => self.scalar(label, if truth { "true" } else { "false" }),
+            JsonEvent::Null => label.into_iter().for_each(|l| self.builder.add(l, Member::EMPTY)),
+            JsonEvent::ObjectKey(key) => {
+                if let Some(object) = self.open.last_mut() {
+                    object.inner = self.builder.label(&key);
+                }
+            }
+            JsonEvent::StartArray if self.open.last().is_some_and(|outer| outer.is_object) => {
+                self.open.extend(label.map(|inner| Container {
+                    is_object: false,
+                    inner,
+                    own: None,
+                }));
+            }
+            JsonEvent::StartArray | JsonEvent::StartObject => {
+                if label.is_some() {
+                    self.builder.open(offset)?;
+                }
+                let is_object = matches!(event, JsonEvent::StartObject);
+                self.open.push(Container { is_object, inner: self.item, own: label });
+            }
+            JsonEvent::EndArray | JsonEvent::EndObject => {
+                if let Some(label) = self.open.pop().and_then(|container| container.own) {
+                    let member = self.builder.close();
+                    self.builder.add(label, member);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn scalar(&mut self, label: Option<Label>, text: &str) {
+        let text = self.builder.label(text);
+        match label {
+            Some(label) => self.builder.add(label, Member::atom(text)),
+            None => self.builder.add(text, Member::EMPTY),
+        }
+    }
+}

@@ -1,0 +1,18 @@
+//! The readers, one for each format. None recurses on the nesting of its input.
+
+mod builder;
+mod escapes;
+mod graph;
+mod json;
+mod pool;
+mod reader;
+mod table;
+mod triples;
+mod wdb;
+mod xml;
+
+pub(crate) use self::pool::ReadJob;
+#[cfg(fuzzing)]
+pub(crate) use self::reader::read_in_isolation;
+pub(crate) use self::reader::{FileReader, Prefetched, read_graph};
+pub(crate) use self::xml::Element;

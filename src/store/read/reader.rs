@@ -1,0 +1,188 @@
+//! From a location to its document, by the reader that its format needs.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use foldhash::HashMap;
+use parking_lot::Mutex;
+
+use super::builder::Builder;
+use super::graph::{GraphReader, read_aut, read_edge_list};
+use super::xml::{DtdFiles, read_elements};
+use super::{Element, json, table, triples, wdb, xml};
+use crate::model::Location;
+use crate::store::document::Document;
+use crate::store::error::Fault;
+use crate::store::fetch::{Fetched, Fetcher};
+use crate::store::{DataError, GraphFile, InputFormat, ReadOptions};
+
+/// The outcome of reading one file.
+pub(crate) struct Reading {
+    pub(crate) document: Result<Document, DataError>,
+    /// The DTD files that the outcome depends on, whether or not they exist.
+    pub(crate) dtd_files: Vec<Location>,
+}
+
+/// Reads files by one set of options, on any thread. Its clones share their connections.
+#[derive(Clone)]
+pub(crate) struct FileReader {
+    pub(crate) fetcher: Fetcher,
+    pub(crate) options: ReadOptions,
+    prefetched: Arc<Mutex<HashMap<Location, Reading>>>,
+}
+
+/// What is known of a file that has been read ahead.
+pub(crate) struct Prefetched {
+    pub(crate) links: Vec<Location>,
+    pub(crate) bytes: u64,
+}
+
+impl FileReader {
+    pub(crate) fn new(options: ReadOptions) -> Self {
+        Self { fetcher: Fetcher::new(&options), options, prefetched: Arc::default() }
+    }
+
+    /// `is_root` says that the user named the file, rather than a link.
+    pub(crate) fn read(&self, location: &Location, is_root: bool) -> Reading {
+        if let Some(reading) = self.prefetched.lock().remove(location) {
+            return reading;
+        }
+        let (Self { fetcher, options, .. }, mut dtd_files) = (self, Vec::new());
+        let document = fetch_data(location, fetcher).and_then(|fetched| {
+            let Fetched { text, base, version } = &fetched;
+            let format = format_of(location, &fetched, is_root, options)?;
+            let mut dtd_versions = Vec::new();
+            let (read, versions) = (&mut dtd_files, &mut dtd_versions);
+            let mut beside = DtdFiles { document: base, fetcher, read, versions };
+            let document = parse(text, format, &mut beside, options);
+            let document = document.map_err(|fault| fault.locate(location, text))?;
+            Ok(Document { version: version.clone(), dtd_versions, ..document })
+        });
+        Reading { document, dtd_files }
+    }
+
+    /// Reads a file and keeps the outcome for the next [`Self::read`]. `None` if that is an error.
+    pub(crate) fn prefetch(&self, location: &Location, is_root: bool) -> Option<Prefetched> {
+        let reading = self.read(location, is_root);
+        let known = |document: &Document| Prefetched {
+            links: document.linked_files.clone(),
+            bytes: document.bytes,
+        };
+        let known = reading.document.as_ref().ok().map(known);
+        self.prefetched.lock().insert(location.clone(), reading);
+        known
+    }
+
+    /// Drops what was read ahead in vain, before it can go stale.
+    pub(crate) fn forget_prefetched(&self) {
+        *self.prefetched.lock() = HashMap::default();
+    }
+
+    /// Shows `visit` the elements of an XML file that is no data, fetched as data is.
+    pub(crate) fn read_elements(
+        &self,
+        location: &Location,
+        visit: impl FnMut(&Element<'_>) -> Result<(), String>,
+    ) -> Result<(), DataError> {
+        let fetched = self.fetcher.fetch(location);
+        self.fetcher.forget(location);
+        let text = fetched?.text;
+        read_elements(&text, &self.options.limits, visit)
+            .map_err(|fault| fault.locate(location, &text))
+    }
+}
+
+fn parse(
+    text: &str,
+    format: InputFormat,
+    beside: &mut DtdFiles<'_>,
+    options: &ReadOptions,
+) -> Result<Document, Fault> {
+    let builder = Builder::new(text, beside.document, &options.limits);
+    match format {
+        InputFormat::Xml => xml::read(text, builder, beside, options),
+        InputFormat::Wdb => wdb::read(text, builder),
+        InputFormat::Json => json::read(text, builder),
+        InputFormat::Jsonl => json::read_lines(text, builder),
+        InputFormat::Csv => table::read(text, builder, b','),
+        InputFormat::Tsv => table::read(text, builder, b'\t'),
+        InputFormat::Nt => triples::read(text, builder),
+        InputFormat::Aut => {
+            read_aut(text, &options.limits).and_then(|listing| listing.into_document(builder))
+        }
+        InputFormat::Edges => {
+            read_edge_list(text, &options.limits).and_then(|listing| listing.into_document(builder))
+        }
+    }
+}
+
+/// Reads a text and drops the outcome. Links are not followed, and XML counts as remote, so that
+/// no DTD is looked for. Small limits keep it quick.
+#[cfg(fuzzing)]
+pub(crate) fn read_in_isolation(text: &str, format: InputFormat) {
+    let mut options = ReadOptions::default();
+    (options.limits.max_entity_expansion, options.limits.max_isolated_states) = (1 << 16, 1000);
+    let file = match format {
+        InputFormat::Xml => Location::Remote("http://input.invalid/".parse().expect("it is a URL")),
+        _ => Location::within(Path::new("/")),
+    };
+    let fetcher = &Fetcher::new(&options);
+    let mut beside =
+        DtdFiles { document: &file, fetcher, read: &mut Vec::new(), versions: &mut Vec::new() };
+    let outcome = parse(text, format, &mut beside, &options);
+    drop(outcome.map_err(|fault| fault.locate(&file, text).to_string()));
+}
+
+/// The fast way to read an `.aut` file or an edge list once, with its warnings. Other formats give `None`.
+pub(crate) fn read_graph(
+    location: &Location,
+    options: &ReadOptions,
+) -> Result<Option<(GraphFile, Vec<String>)>, DataError> {
+    let reader: GraphReader = match options.input_format.or_else(|| format_by_name(location)) {
+        Some(InputFormat::Aut) => read_aut,
+        Some(InputFormat::Edges) => read_edge_list,
+        _ => return Ok(None),
+    };
+    let text = fetch_data(location, &Fetcher::new(options))?.text;
+    let locate = |fault: Fault| fault.locate(location, &text);
+    let mut listing = reader(&text, &options.limits).map_err(locate)?;
+    let warnings = listing.warnings.drain(..).map(|fault| locate(fault).to_string()).collect();
+    Ok(Some((listing.into_graph_file(), warnings)))
+}
+
+fn fetch_data(location: &Location, fetcher: &Fetcher) -> Result<Fetched, DataError> {
+    let fetched = fetcher.fetch(location)?;
+    // An editor empties a file before it writes it, and that must not read as a mass deletion.
+    if fetched.text.trim_start().is_empty() {
+        return Err(Fault::new(0, "the file is empty").locate(location, ""));
+    }
+    Ok(fetched)
+}
+
+fn format_of(
+    location: &Location,
+    Fetched { text, base, .. }: &Fetched,
+    is_root: bool,
+    options: &ReadOptions,
+) -> Result<InputFormat, DataError> {
+    let by_content = || match text.trim_start().as_bytes() {
+        [b'<', ..] => Some(InputFormat::Xml),
+        [b'{' | b'[', ..] => Some(InputFormat::Json),
+        _ => None,
+    };
+    (options.input_format.filter(|_| is_root))
+        .or_else(|| format_by_name(location))
+        .or_else(|| format_by_name(base))
+        .or(options.input_format)
+        .or_else(by_content)
+        .ok_or_else(|| {
+            DataError::unreadable(location, "its name does not tell its format; use --input-format")
+        })
+}
+
+fn format_by_name(location: &Location) -> Option<InputFormat> {
+    match location {
+        Location::Local(path) => InputFormat::of_path(path),
+        Location::Remote(url) => InputFormat::of_path(Path::new(url.path())),
+    }
+}

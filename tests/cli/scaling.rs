@@ -1,0 +1,45 @@
+//! The work of an epoch follows the change, not the data. It is counted in rows, never timed.
+
+use crate::support::Sandbox;
+use crate::watching::Watching;
+
+fn people(count: usize, first_town: &str) -> String {
+    let person = |n: usize| {
+        let town = if n == 0 { first_town.to_owned() } else { format!("t{}", n / 5) };
+        let friend = n / 5 * 5 + (n + 1) % 5;
+        format!(
+            "p{n} = {{ name:\"n{n}\", age:\"{}\", town:\"{town}\", knows:p{friend} }}\n",
+            n % 90
+        )
+    };
+    (0..count).map(person).collect()
+}
+
+/// The rows that the operators receive in the epoch after one edit.
+fn rows_of_an_edit(query: &str, count: usize) -> u64 {
+    let sandbox = Sandbox::with(&[("a.wdb", &people(count, "t0"))]);
+    let arguments = ["watch", "--timings", "--workers", "1", "--set", "A=a.wdb", "-e", query];
+    let watch = Watching::with_messages(&sandbox, &arguments);
+    watch.skip_to("epoch 0 settled");
+    sandbox.save("a.wdb", &people(count, "t1"));
+    watch.skip_to("epoch 1 settled");
+    // The next epoch marks the end of this one's report.
+    sandbox.save("a.wdb", &people(count, "t1"));
+    let report =
+        std::iter::repeat_with(|| watch.line()).take_while(|line| !line.contains("epoch 2"));
+    let rows = |line: String| line.split_once(" rows ")?.0.rsplit(' ').next()?.parse::<u64>().ok();
+    report.filter_map(rows).sum()
+}
+
+#[test]
+fn an_edit_takes_as_many_rows_in_ten_times_the_data() {
+    for query in [
+        "set query collect { 'in':t where _:p in A, 'town':t in p and 'age':\"0\" in p }",
+        "set query collect { 'by':n where _:p in A, _:q in A, 'town':t in p, 'name':n in q and 'town':t in q and 'name':\"n7\" in p }",
+        "set query collect { l:t where l:p in A, path <p> knows+/town <t> }",
+        "set query count(collect { 'in':t where path <A> _/town <t> })",
+    ] {
+        let [small, large] = [100, 1000].map(|count| rows_of_an_edit(query, count));
+        assert!(small > 0 && large <= small + small / 4, "{small} and then {large} rows: {query}");
+    }
+}

@@ -1,0 +1,1 @@
+<towns><town id="a" near="b">Ash<size>3</size></town><town id="b">Elm</town></towns>
