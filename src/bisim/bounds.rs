@@ -3,7 +3,7 @@
 //! An unread set has one element, under a private label. Bisimulation on such a graph is the lower
 //! approximation: what it joins is equal whatever the unread sets hold. The upper approximation is
 //! no equivalence, so it is found in two steps: keys that equal sets must share make small groups,
-//! and [`super::Doubts`] goes through the pairs of those.
+//! and [`super::UndecidedPairs`] goes through the pairs of those.
 
 use std::collections::VecDeque;
 use std::hash::{BuildHasher, Hash};

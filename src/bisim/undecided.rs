@@ -36,26 +36,26 @@ impl UndecidedPairs {
         mut budget: usize,
     ) -> Option<Self> {
         let differ = |left, right| bounds.differ(left, right) || known_to_differ(left, right);
-        let mut doubts = Self::default();
+        let mut undecided = Self::default();
         for (left, right) in questions {
             budget = budget.checked_sub(1)?;
             if !differ(left, right) {
-                doubts.number(left, right);
+                undecided.number(left, right);
             }
         }
-        doubts.questions = doubts.pairs.len();
+        undecided.questions = undecided.pairs.len();
         let (mut next, mut refuted) = (0, Vec::new());
-        while let Some(&(left, right)) = doubts.pairs.get(next as usize) {
+        while let Some(&(left, right)) = undecided.pairs.get(next as usize) {
             if bounds.stub(left).or(bounds.stub(right)).is_some() {
-                doubts.blocked.push(next);
-            } else if !doubts.expand(next, bounds, differ, &mut budget)? {
+                undecided.blocked.push(next);
+            } else if !undecided.expand(next, bounds, differ, &mut budget)? {
                 refuted.push(next);
             }
             next += 1;
         }
-        doubts.partners.sort_unstable();
-        doubts.refute(refuted);
-        Some(doubts)
+        undecided.partners.sort_unstable();
+        undecided.refute(refuted);
+        Some(undecided)
     }
 
     /// The questions that stay open. The others are answered: their sets differ.

@@ -1,7 +1,5 @@
 //! The `run` command.
 
-use std::io::Write;
-
 use super::destination::standard_output;
 use super::failure::Failure;
 use super::queries::QueryArguments;

@@ -1,4 +1,4 @@
-//! The facts of reports, as they bear on the classes of one picture.
+//! The facts of reports, as they bear on the classes of one graph.
 
 use std::sync::Arc;
 
@@ -21,7 +21,7 @@ pub(super) struct ClassFacts<'a> {
 
 impl<'a> ClassFacts<'a> {
     pub(super) fn of(
-        picture: &PartialGraph,
+        graph: &PartialGraph,
         reports: &'a [Arc<EqualityFacts>],
         store: &Store,
     ) -> Self {
@@ -31,22 +31,21 @@ impl<'a> ClassFacts<'a> {
             report.stamps.iter().for_each(|(file, _)| by_file.entry(file).or_default().push(at));
             unstamped.extend(report.stamps.is_empty().then_some(at));
         }
-        let mut knowledge = Self { reports, ..Self::default() };
-        for (name, class) in picture.classes().filter_map(|(set, it)| Some((store.name(set)?, it)))
-        {
+        let mut facts = Self { reports, ..Self::default() };
+        for (name, class) in graph.classes().filter_map(|(set, it)| Some((store.name(set)?, it))) {
             for &at in by_file.get(&name.file).into_iter().flatten().chain(&unstamped) {
                 let Some(&entry) = reports[at].entries.get(&name) else { continue };
-                let known = knowledge.entries.entry(class).or_default();
+                let known = facts.entries.entry(class).or_default();
                 if !known.iter().any(|(other, it)| (*other, it.lower) == (at, entry.lower)) {
                     known.push((at, entry));
                 }
             }
         }
-        let given = |class| knowledge.entries(class).iter().find_map(|(_, entry)| entry.digest);
-        if knowledge.entries.keys().any(|&class| given(class).is_some()) {
-            knowledge.digests = digests(&picture.bounds, store.labels(), given);
+        let given = |class| facts.entries(class).iter().find_map(|(_, entry)| entry.digest);
+        if facts.entries.keys().any(|&class| given(class).is_some()) {
+            facts.digests = digests(&graph.bounds, store.labels(), given);
         }
-        knowledge
+        facts
     }
 
     pub(super) fn differ(&self, left: Vertex, right: Vertex) -> bool {
@@ -73,10 +72,10 @@ impl<'a> ClassFacts<'a> {
             .split(group, |class| entry(class).map(|it| if is_exact { it.lower } else { it.upper }))
     }
 
-    /// For each stub that is known to equal another set of the picture, that set. No model has a
+    /// For each stub that is known to equal another set of the graph, that set. No model has a
     /// model itself.
-    pub(super) fn models(&self, picture: &PartialGraph, store: &Store) -> HashMap<SetId, SetId> {
-        let bounds = &picture.bounds;
+    pub(super) fn models(&self, graph: &PartialGraph, store: &Store) -> HashMap<SetId, SetId> {
+        let bounds = &graph.bounds;
         let (mut equal, mut by_number, mut by_digest) =
             (UnionFind::default(), HashMap::default(), HashMap::default());
         for class in bounds.quotient().vertices() {
@@ -87,14 +86,14 @@ impl<'a> ClassFacts<'a> {
                 equal.join(class.0, *by_digest.entry(digest).or_insert(class.0));
             }
         }
-        // The more is known of a model, or can be, the fewer doubts it leaves.
+        // The more is known of a model, or can be, the fewer pairs it leaves undecided.
         let mut best = HashMap::default();
-        for (set, class) in picture.classes() {
+        for (set, class) in graph.classes() {
             let rank = (!bounds.is_closed(class), store.is_stub(set), !store.can_read(set), set);
             let model = best.entry(equal.find(class.0)).or_insert(rank);
             *model = rank.min(*model);
         }
-        let stubs = picture.classes().filter(|&(set, _)| store.is_stub(set));
+        let stubs = graph.classes().filter(|&(set, _)| store.is_stub(set));
         let models = stubs.map(|(stub, class)| (stub, best[&equal.find(class.0)].3));
         models.filter(|(stub, model)| stub != model).collect()
     }

@@ -11,10 +11,10 @@ use super::walk::Walk;
 use crate::model::{Edge, Location, SetId};
 use crate::store::{Change, DataError, Store};
 
-/// For this many rounds, and for ever on a picture this small, not one file is read on a guess.
+/// For this many rounds, and for ever on a graph this small, not one file is read on a guess.
 const EXACT_ROUNDS: usize = 8;
-const SMALL_PICTURE: usize = 2_000;
-/// Otherwise a picture grows by this share of itself before it is taken again, which keeps a long
+const SMALL_GRAPH: usize = 2_000;
+/// Otherwise a graph grows by this share of itself before it is examined again, which keeps a long
 /// chain of files from costing quadratic time.
 const GROWTH: usize = 8;
 
@@ -22,14 +22,14 @@ const GROWTH: usize = 8;
 type Models = HashMap<SetId, SetId>;
 
 pub(super) struct Equality {
-    adviser: FactFinder,
+    finder: FactFinder,
     /// How the edges that engines have been given differ from those of the store.
     pub(super) masks: Change,
     /// Absent when nothing is known to be settled.
     settled: Option<Settled>,
 }
 
-/// What the last verdict rests on. Changes elsewhere cannot touch it.
+/// What the last decision rests on. Changes elsewhere cannot touch it.
 struct Settled {
     /// At least all that the compared sets reach, once it has taken in `additions`.
     region: Walk,
@@ -40,11 +40,11 @@ struct Settled {
 
 impl Equality {
     pub(super) fn new(sources: FactSources) -> Self {
-        Self { adviser: FactFinder::new(sources), masks: Change::default(), settled: None }
+        Self { finder: FactFinder::new(sources), masks: Change::default(), settled: None }
     }
 
     pub(super) fn begin(&mut self, store: &mut Store, changed: &[Location]) {
-        if self.adviser.begin(store, changed) {
+        if self.finder.begin(store, changed) {
             self.forget();
         }
     }
@@ -56,14 +56,14 @@ impl Equality {
     pub(super) fn observe(&mut self, change: &Change) {
         let Some(Settled { region, additions, is_closed }) = &mut self.settled else { return };
         let is_within = |set: &SetId| region.seen.contains(set);
-        let is_shaken = if *is_closed {
+        let is_invalid = if *is_closed {
             let added = change.added.iter().filter(|edge| is_within(&edge.set));
             additions.extend(added.map(|edge| edge.member));
             change.stubbed.iter().any(is_within)
         } else {
             change.added.iter().chain(&change.removed).any(|edge| is_within(&edge.set))
         };
-        if is_shaken {
+        if is_invalid {
             self.forget();
         }
     }
@@ -98,15 +98,15 @@ impl Equality {
             let stubs = region.stubs_beneath(store, compared.clone());
             let (mut wanted, mut size) = (Vec::new(), 0);
             if !stubs.is_empty() {
-                let picture = PartialGraph::of(store, &compared, &HashMap::default());
-                // Advice that has not helped is sought ever more seldom.
-                let seeks_advice = (round + 1).is_power_of_two();
+                let graph = PartialGraph::of(store, &compared, &HashMap::default());
+                // Facts that have not helped are sought ever more seldom.
+                let seeks_facts = (round + 1).is_power_of_two();
                 let models;
-                (wanted, models) = self.judge(&picture, &compared, seeks_advice, store);
+                (wanted, models) = self.wanted_stubs(&graph, &compared, seeks_facts, store);
                 if wanted.is_empty() {
                     changes.extend(self.mask(&models, store));
                 }
-                size = picture.edges;
+                size = graph.edges;
             }
             if wanted.is_empty() {
                 let is_closed = stubs.is_empty();
@@ -117,7 +117,7 @@ impl Equality {
             if !wanted.iter().any(|&stub| store.can_read(stub)) {
                 return Ok(wanted);
             }
-            let is_exact = round < EXACT_ROUNDS || size < SMALL_PICTURE;
+            let is_exact = round < EXACT_ROUNDS || size < SMALL_GRAPH;
             let mut allowance = if is_exact { 0 } else { size / GROWTH };
             while wanted.iter().any(|&stub| store.can_read(stub)) {
                 let change = store.read_stubs(&wanted)?;
@@ -132,44 +132,45 @@ impl Equality {
         Ok(Vec::new())
     }
 
-    /// The stubs to read next, given that some look like their models.
-    fn judge(
+    /// The unread sets that must be read next, and the read sets that other unread ones are known
+    /// to equal.
+    fn wanted_stubs(
         &mut self,
-        picture: &PartialGraph,
+        graph: &PartialGraph,
         compared: &[SetId],
-        seeks_advice: bool,
+        seeks_facts: bool,
         store: &mut Store,
     ) -> (Vec<SetId>, Models) {
         if store.has_stale_dependency() {
-            self.adviser.drop_reports(store);
+            self.finder.drop_reports(store);
         }
-        let plain = OpenQuestions::on(picture, &ClassFacts::default(), store);
+        let plain = OpenQuestions::on(graph, &ClassFacts::default(), store);
         let mut outcome = (plain.wanted.clone(), Models::default());
-        if !plain.wanted.is_empty() && !self.adviser.reports.is_empty() {
-            outcome = self.judge_by_reports(picture, compared, store);
+        if !plain.wanted.is_empty() && !self.finder.reports.is_empty() {
+            outcome = self.wanted_stubs_by_reports(graph, compared, store);
         }
         for source in
-            [FactSource::Oracle, FactSource::Approximations].into_iter().filter(|_| seeks_advice)
+            [FactSource::Oracle, FactSource::Approximations].into_iter().filter(|_| seeks_facts)
         {
-            let questions = |store: &Store| plain.questions(picture, store);
-            if !outcome.0.is_empty() && self.adviser.consult(source, store, &outcome.0, questions) {
-                outcome = self.judge_by_reports(picture, compared, store);
+            let questions = |store: &Store| plain.questions(graph, store);
+            if !outcome.0.is_empty() && self.finder.consult(source, store, &outcome.0, questions) {
+                outcome = self.wanted_stubs_by_reports(graph, compared, store);
             }
         }
         outcome
     }
 
-    fn judge_by_reports(
+    fn wanted_stubs_by_reports(
         &self,
         plain: &PartialGraph,
         compared: &[SetId],
         store: &Store,
     ) -> (Vec<SetId>, Models) {
-        let reports = &self.adviser.reports;
-        let knowledge = ClassFacts::of(plain, reports, store);
-        let models = knowledge.models(plain, store);
+        let reports = &self.finder.reports;
+        let facts = ClassFacts::of(plain, reports, store);
+        let models = facts.models(plain, store);
         if models.is_empty() {
-            return (OpenQuestions::on(plain, &knowledge, store).wanted, models);
+            return (OpenQuestions::on(plain, &facts, store).wanted, models);
         }
         let masked = PartialGraph::of(store, compared, &models);
         (OpenQuestions::on(&masked, &ClassFacts::of(&masked, reports, store), store).wanted, models)
@@ -186,7 +187,7 @@ impl Equality {
         self.masks.has_edges().then(|| self.masks.clone())
     }
 
-    /// Takes the masks off, unless the verdict that they belong to stands.
+    /// Takes the masks off, unless the decision that they belong to stands.
     pub(super) fn unmask(&mut self) -> Option<Change> {
         let is_due = self.settled.is_none() && self.masks.has_edges();
         let Change { added, removed, .. } = is_due.then(|| std::mem::take(&mut self.masks))?;

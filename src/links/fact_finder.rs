@@ -50,9 +50,9 @@ pub(super) struct FactFinder {
     /// The files that those come from.
     adopted: HashSet<Location>,
     /// Where nothing of use was found in this epoch.
-    fruitless: HashSet<Location>,
+    missing: HashSet<Location>,
     /// The folders, by the place of their approximations, in which a file had none of its own.
-    barren: HashSet<Location>,
+    without_approximations: HashSet<Location>,
     /// How often the Oracle has been asked in this epoch, unless it has failed.
     questions: Option<usize>,
     complaints: HashSet<String>,
@@ -60,22 +60,30 @@ pub(super) struct FactFinder {
 
 impl FactFinder {
     pub(super) fn new(sources: FactSources) -> Self {
-        let (reports, adopted, fruitless, barren, complaints) = Default::default();
-        Self { sources, reports, adopted, fruitless, barren, questions: Some(0), complaints }
+        let (reports, adopted, missing, without_approximations, complaints) = Default::default();
+        Self {
+            sources,
+            reports,
+            adopted,
+            missing,
+            without_approximations,
+            questions: Some(0),
+            complaints,
+        }
     }
 
     /// Starts an epoch, and says whether the `changed` files have put the reports in doubt.
     pub(super) fn begin(&mut self, store: &mut Store, changed: &[Location]) -> bool {
         // Questions about new links would pile up replies, each resting on the same files.
         const MAX_REPLIES: usize = 64;
-        (self.fruitless, self.barren, self.questions) =
+        (self.missing, self.without_approximations, self.questions) =
             (HashSet::default(), HashSet::default(), Some(0));
-        let is_shaken = changed.iter().any(|file| store.relies_on(file))
+        let is_invalid = changed.iter().any(|file| store.relies_on(file))
             || self.reports.len() > self.adopted.len() + MAX_REPLIES;
-        if is_shaken {
+        if is_invalid {
             self.drop_reports(store);
         }
-        is_shaken
+        is_invalid
     }
 
     pub(super) fn drop_reports(&mut self, store: &mut Store) {
@@ -150,7 +158,7 @@ impl FactFinder {
                 folders.entry(folder).or_default().push(own);
             }
         }
-        folders.retain(|folder, _| !self.barren.contains(folder));
+        folders.retain(|folder, _| !self.without_approximations.contains(folder));
         folders.values_mut().for_each(|own| own.sort());
         let samples = folders.iter().flat_map(|(folder, own)| [folder, &own[0]]);
         self.fetch(samples.cloned().collect(), store);
@@ -159,7 +167,7 @@ impl FactFinder {
             if self.adopted.contains(&own[0]) && !self.adopted.contains(&folder) {
                 rest.extend(own);
             } else {
-                self.barren.insert(folder);
+                self.without_approximations.insert(folder);
             }
         }
         self.fetch(rest, store);
@@ -177,7 +185,7 @@ impl FactFinder {
                     error
                         .into_iter()
                         .for_each(|error| self.complain(format!("{error}; ignored"), store));
-                    self.fruitless.insert(place);
+                    self.missing.insert(place);
                 }
             }
         }
@@ -200,11 +208,11 @@ impl FactFinder {
             return;
         };
         self.complain(format!("{place} {fault}; ignored"), store);
-        self.fruitless.insert(place);
+        self.missing.insert(place);
     }
 
     fn has_tried(&self, place: &Location) -> bool {
-        self.adopted.contains(place) || self.fruitless.contains(place)
+        self.adopted.contains(place) || self.missing.contains(place)
     }
 
     fn complain(&mut self, message: String, store: &mut Store) {

@@ -1,4 +1,4 @@
-//! What a picture leaves open about the equality of its subjects.
+//! What a graph leaves open about the equality of its subjects.
 
 use foldhash::HashSet;
 
@@ -17,16 +17,16 @@ pub(super) struct OpenQuestions {
 }
 
 impl OpenQuestions {
-    pub(super) fn on(picture: &PartialGraph, knowledge: &ClassFacts<'_>, store: &Store) -> Self {
-        let (bounds, mut budget) = (&picture.bounds, picture.budget());
+    pub(super) fn on(graph: &PartialGraph, facts: &ClassFacts<'_>, store: &Store) -> Self {
+        let (bounds, mut budget) = (&graph.bounds, graph.budget());
         let (mut unread, mut groups, mut involved) = (Vec::new(), Vec::new(), HashSet::default());
-        for group in knowledge.split(bounds, picture.subject_classes()) {
+        for group in facts.split(bounds, graph.subject_classes()) {
             let (stubs, read): (Vec<_>, _) =
                 group.iter().partition(|&&it| bounds.stub(it).is_some());
             let is_doubtful = |&stub: &Vertex| {
                 group.iter().any(|&other| {
                     budget = budget.saturating_sub(1);
-                    other != stub && (budget == 0 || !knowledge.differ(stub, other))
+                    other != stub && (budget == 0 || !facts.differ(stub, other))
                 })
             };
             let before = unread.len();
@@ -37,18 +37,20 @@ impl OpenQuestions {
             groups.push(read);
         }
         let narrowed = bounds.narrow(groups).into_iter();
-        let groups: Vec<_> = narrowed.flat_map(|group| knowledge.split(bounds, group)).collect();
+        let groups: Vec<_> = narrowed.flat_map(|group| facts.split(bounds, group)).collect();
         let questions = groups.iter().flat_map(|group| bounds.open_pairs(group));
-        let differ = |left, right| knowledge.differ(left, right);
-        match UndecidedPairs::examine(bounds, questions, differ, picture.budget()) {
-            Some(doubts) => {
+        let differ = |left, right| facts.differ(left, right);
+        match UndecidedPairs::examine(bounds, questions, differ, graph.budget()) {
+            Some(undecided) => {
                 let is_dead = |class| bounds.stub(class).is_some_and(|stub| !store.can_read(stub));
-                let mut pairs = doubts.nearest(|(left, right)| !is_dead(left) && !is_dead(right));
+                let mut pairs =
+                    undecided.nearest(|(left, right)| !is_dead(left) && !is_dead(right));
                 if pairs.is_empty() {
-                    pairs = doubts.nearest(|_| true);
+                    pairs = undecided.nearest(|_| true);
                 }
                 unread.extend(pairs.into_iter().flat_map(<[_; 2]>::from));
-                involved.extend(doubts.open().chain(doubts.blocked()).flat_map(<[_; 2]>::from));
+                involved
+                    .extend(undecided.open().chain(undecided.blocked()).flat_map(<[_; 2]>::from));
             }
             None => {
                 unread.extend(bounds.unread_from(groups.iter().flatten().copied()));
@@ -60,13 +62,13 @@ impl OpenQuestions {
     }
 
     /// A name for each involved class that has one.
-    pub(super) fn questions(&self, picture: &PartialGraph, store: &Store) -> Vec<SetName> {
+    pub(super) fn questions(&self, graph: &PartialGraph, store: &Store) -> Vec<SetName> {
         let mut nameless = self.involved.clone();
         let name = |(set, class)| {
             let name = nameless.contains(&class).then(|| store.name(set))??;
             nameless.remove(&class);
             Some(name)
         };
-        picture.classes().filter_map(name).collect()
+        graph.classes().filter_map(name).collect()
     }
 }

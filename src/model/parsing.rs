@@ -5,7 +5,6 @@ use std::fmt::Display;
 
 use chumsky::error::{Rich, RichPattern};
 use chumsky::input::Emitter;
-use chumsky::prelude::*;
 
 use super::quoted::unquote;
 use super::{Quoted, Span};

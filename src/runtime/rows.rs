@@ -2,7 +2,6 @@
 
 use differential_dataflow::consolidation::consolidate;
 
-use super::row::Row;
 use crate::model::Value;
 
 /// A change of one relation: rows of one arity, each added or removed.

@@ -1,7 +1,8 @@
-//! Files and URLs, read into edges.
+//! Files and URLs as edges.
 //!
-//! `fetch` gets a file's bytes, `decode` makes them text, a reader in `read` makes that a flat
-//! `Document`, and the `store` gives its sets ids that last from one version to the next.
+//! `fetch` gets a file's text, a reader in `read` makes that a flat `Document`, and `sets` gives
+//! its sets ids that last from one version to the next. `monitor` tells when files change, and
+//! `write` turns sets into files again.
 
 mod change;
 mod document;

@@ -15,13 +15,13 @@ impl Lowering {
 
     pub(super) fn call_formula(&mut self, call: &Call<Formula>) -> Body {
         // Kept as a set that has an element when the formula holds.
-        let witness = self.call(call, |this, formula| {
+        let indicator = self.call(call, |this, formula| {
             let mark = this.mark();
             let body = this.formula(formula);
             let body = this.compact(mark, body);
             Set::listed(vec![Branch { body, label: Operand::NOTHING, member: Set::empty() }], mark)
         });
-        any_of(self.branches(&witness).into_iter().map(|branch| branch.body))
+        any_of(self.branches(&indicator).into_iter().map(|branch| branch.body))
     }
 
     fn call<B>(&mut self, call: &Call<B>, lower: fn(&mut Self, &B) -> Set) -> Set {

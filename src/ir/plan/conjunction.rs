@@ -283,7 +283,7 @@ impl<'a> Conjunction<'a> {
         // Parts without variables are mere conditions, and any order of them will do.
         let mut conditions =
             (0..self.parts.len()).filter(|&index| self.parts[index].vars.is_empty());
-        let best = || self.pairs().max_by_key(|pair| self.merit(&planner.graph, *pair));
+        let best = || self.pairs().max_by_key(|pair| self.score(&planner.graph, *pair));
         let pair = conditions.next().zip(conditions.next()).or_else(best);
         self.join_pair(planner, pair)
     }

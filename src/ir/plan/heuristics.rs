@@ -105,7 +105,7 @@ impl Conjunction<'_> {
         vars.iter().map(label_of).collect()
     }
 
-    pub(super) fn merit(&self, graph: &OperatorGraph, (a, b): (usize, usize)) -> JoinScore {
+    pub(super) fn score(&self, graph: &OperatorGraph, (a, b): (usize, usize)) -> JoinScore {
         let (left, right) = (&self.parts[a], &self.parts[b]);
         let (ours, theirs) = (left.var_set(), right.var_set());
         let key = &ours & &theirs;

@@ -1,4 +1,4 @@
-//! What one source says about which named sets are equal.
+//! What one source, such as an approximation or the Oracle, says about which named sets are equal.
 
 use foldhash::{HashMap, HashSet};
 

@@ -6,7 +6,7 @@ use crate::bisim::Bounds;
 use crate::model::{Graph, SetId, Vertex};
 use crate::store::Store;
 
-/// How many steps the pairs of any picture may take, and how many more for each of its edges.
+/// How many steps the pairs of any graph may take, and how many more for each of its edges.
 const BASE_BUDGET: usize = 500_000;
 const BUDGET_PER_EDGE: usize = 16;
 
@@ -19,7 +19,7 @@ pub(crate) struct PartialGraph {
 }
 
 impl PartialGraph {
-    /// A stub that has a model is drawn with the elements of that.
+    /// A stub that has a model has the elements of that.
     pub(crate) fn of(store: &Store, subjects: &[SetId], models: &HashMap<SetId, SetId>) -> Self {
         let (mut sets, mut vertices) = (Vec::new(), HashMap::default());
         let mut vertex = |set, sets: &mut Vec<SetId>| {

@@ -135,12 +135,12 @@ impl Site {
             self.files.iter().cloned().chain(others.filter(|it| !own.contains(it))).collect();
         let sets: Vec<_> = files.iter().flat_map(|file| self.sets_of(file)).collect();
         let ids: Vec<_> = sets.iter().map(|&(_, set)| set).collect();
-        let picture = PartialGraph::of(&self.store, &ids, &HashMap::default());
-        let classes: Vec<_> = picture.classes().take(ids.len()).map(|(_, class)| class).collect();
+        let graph = PartialGraph::of(&self.store, &ids, &HashMap::default());
+        let classes: Vec<_> = graph.classes().take(ids.len()).map(|(_, class)| class).collect();
         let names = sets.into_iter().map(|(name, _)| name);
         if self.form == ApproximationForm::Compact {
             let sources =
-                self.sources(&files, names.zip(self.entries(&picture, &classes)), &place)?;
+                self.sources(&files, names.zip(self.entries(&graph, &classes)), &place)?;
             let options = self.store.options().clone();
             return Ok(Approximation(Box::new(move |mut out| {
                 compact::write(&mut out, &sources, &place, &options)
@@ -149,12 +149,12 @@ impl Site {
         if ids.len() * ids.len().saturating_sub(1) / 2 > max_pairs {
             return Err(SiteError::TooManyPairs);
         }
-        let bounds = &picture.bounds;
-        let groups = bounds.narrow(vec![picture.subject_classes()]);
+        let bounds = &graph.bounds;
+        let groups = bounds.narrow(vec![graph.subject_classes()]);
         let questions = groups.iter().flat_map(|group| bounds.open_pairs(group));
-        let budget = picture.budget().saturating_add(max_pairs.saturating_mul(STEPS_PER_PAIR));
-        let doubts = UndecidedPairs::examine(bounds, questions, |_, _| false, budget);
-        let open: HashSet<_> = doubts.ok_or(SiteError::TooManyPairs)?.open().collect();
+        let budget = graph.budget().saturating_add(max_pairs.saturating_mul(STEPS_PER_PAIR));
+        let undecided = UndecidedPairs::examine(bounds, questions, |_, _| false, budget);
+        let open: HashSet<_> = undecided.ok_or(SiteError::TooManyPairs)?.open().collect();
         let names: Vec<_> = names.map(|name| name.written_from(&place)).collect();
         let root = if self.form == ApproximationForm::Oracle {
             pairwise::ORACLE
@@ -181,12 +181,14 @@ impl Site {
 
     /// The upper approximation is not transitive, so its classes are the connected parts of it.
     /// Past the budget, groups stay whole, which is coarser and still sound.
-    fn entries(&self, picture: &PartialGraph, classes: &[Vertex]) -> Vec<SetFacts> {
-        let (bounds, mut upper) = (&picture.bounds, UnionFind::default());
-        let groups = bounds.narrow(vec![picture.subject_classes()]);
+    fn entries(&self, graph: &PartialGraph, classes: &[Vertex]) -> Vec<SetFacts> {
+        let (bounds, mut upper) = (&graph.bounds, UnionFind::default());
+        let groups = bounds.narrow(vec![graph.subject_classes()]);
         let questions = groups.iter().flat_map(|group| bounds.open_pairs(group));
-        match UndecidedPairs::examine(bounds, questions, |_, _| false, picture.budget()) {
-            Some(doubts) => doubts.open().for_each(|(left, right)| upper.join(left.0, right.0)),
+        match UndecidedPairs::examine(bounds, questions, |_, _| false, graph.budget()) {
+            Some(undecided) => {
+                undecided.open().for_each(|(left, right)| upper.join(left.0, right.0))
+            }
             None => (groups.iter().flat_map(|group| group.windows(2)))
                 .for_each(|pair| upper.join(pair[0].0, pair[1].0)),
         }

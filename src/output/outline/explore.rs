@@ -91,7 +91,7 @@ struct Priority {
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Pending {
     /// As last seen. It can only weaken.
-    claim: Priority,
+    priority: Priority,
     depth: Reverse<usize>,
     path: Reverse<usize>,
     reached: Vec<SetId>,
@@ -105,12 +105,12 @@ impl Outline {
         max_depth: usize,
     ) -> Self {
         let (paths, openers) = (vec![Path::default()], HashMap::default());
-        let mut survey = Explorer { sets, labels, paths, openers, pending: BinaryHeap::new() };
-        survey.open(START, &[start]);
-        while let Some(next) = survey.pending.pop() {
-            survey.visit(next, max_depth);
+        let mut explorer = Explorer { sets, labels, paths, openers, pending: BinaryHeap::new() };
+        explorer.open(START, &[start]);
+        while let Some(next) = explorer.pending.pop() {
+            explorer.visit(next, max_depth);
         }
-        Self { paths: survey.paths }
+        Self { paths: explorer.paths }
     }
 }
 
@@ -120,9 +120,9 @@ impl<S: SetSource> Explorer<'_, S> {
         let (atoms, others): (Vec<SetId>, Vec<SetId>) =
             next.reached.iter().partition(|set| set.as_atom().is_some());
         let unopened = others.iter().filter(|set| !self.openers.contains_key(set)).count();
-        if unopened < next.claim.unopened {
-            let claim = Priority { is_list: false, unopened, ..next.claim };
-            return self.pending.push(Pending { claim, ..next });
+        if unopened < next.priority.unopened {
+            let priority = Priority { is_list: false, unopened, ..next.priority };
+            return self.pending.push(Pending { priority, ..next });
         }
         if unopened > 0 && next.depth.0 < max_depth {
             return self.open(path, &next.reached);
@@ -187,7 +187,7 @@ impl<S: SetSource> Explorer<'_, S> {
         let unopened = members.iter().filter(is_compound).count();
         let is_anonymous = members.iter().all(|&set| self.sets.name(set).is_none());
         self.pending.push(Pending {
-            claim: Priority { is_anonymous, is_list: unopened == arrivals, unopened },
+            priority: Priority { is_anonymous, is_list: unopened == arrivals, unopened },
             depth: Reverse(depth),
             path: Reverse(path),
             reached: members,

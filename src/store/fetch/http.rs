@@ -89,7 +89,7 @@ impl Http {
             let FailedAttempt { reason, is_passing, retry_after } =
                 match self.with_connection(|| self.attempt(url, held)) {
                     Ok(reply) => return Ok(reply),
-                    Err(setback) => setback,
+                    Err(failed) => failed,
                 };
             if let Some(wait) = retry_after.filter(|wait| is_passing && *wait > self.timeout) {
                 let reason = format!("{reason}, and asks for a pause of {} s", wait.as_secs());
@@ -114,7 +114,7 @@ impl Http {
     pub(super) fn head(&self, url: &Url) -> Result<Option<HeaderMap>, String> {
         let request = self.client()?.head(url.clone());
         let response = self.with_connection(|| request.send());
-        let response = response.map_err(|error| self.setback(&error).reason)?;
+        let response = response.map_err(|error| self.classify(&error).reason)?;
         match response.status() {
             StatusCode::OK => Ok(Some(response.headers().clone())),
             StatusCode::METHOD_NOT_ALLOWED | StatusCode::NOT_IMPLEMENTED => Ok(None),
@@ -128,12 +128,12 @@ impl Http {
         let request = request.header(header::CONTENT_TYPE, "application/json").body(json);
         let response = request.send().map_err(|error| match error.is_timeout() {
             true => format!("timed out after {limit:?}"),
-            false => self.setback(&error).reason,
+            false => self.classify(&error).reason,
         })?;
         if response.status() != StatusCode::OK {
             return Err(format!("the server answered {}", response.status()));
         }
-        read_limited(response, 0, self.max_size).map_err(|error| self.setback(&error).reason)
+        read_limited(response, 0, self.max_size).map_err(|error| self.classify(&error).reason)
     }
 
     fn client(&self) -> Result<&Client, String> {
@@ -163,7 +163,7 @@ impl Http {
             }
             _ => {}
         }
-        let response = request.send().map_err(|error| self.setback(&error))?;
+        let response = request.send().map_err(|error| self.classify(&error))?;
         match (response.status(), held.filter(|held| held.has_validator())) {
             (StatusCode::OK | StatusCode::NON_AUTHORITATIVE_INFORMATION, _) => self.read(response),
             (StatusCode::NOT_MODIFIED, Some(held)) if has_other_date(response.headers(), held) => {
@@ -196,7 +196,7 @@ impl Http {
             .map(str::to_owned);
         let size = response.content_length().unwrap_or(0);
         let body =
-            read_limited(response, size, self.max_size).map_err(|error| self.setback(&error))?;
+            read_limited(response, size, self.max_size).map_err(|error| self.classify(&error))?;
         let version = Version { etag, last_modified, ..Version::of(&body) };
         Ok(Reply::Fresh(Download { body, url, charset, version, may_store }))
     }
@@ -213,11 +213,11 @@ impl Http {
         };
         // On a system without certificates, trust none: plain http still works.
         let client = builder().build().or_else(|_| builder().tls_certs_only([]).build());
-        client.map_err(|error| self.setback(&error).reason)
+        client.map_err(|error| self.classify(&error).reason)
     }
 
     /// The innermost cause is the one that a person can act on.
-    fn setback(&self, error: &(dyn Error + 'static)) -> FailedAttempt {
+    fn classify(&self, error: &(dyn Error + 'static)) -> FailedAttempt {
         let (mut cause, mut is_passing) = (error, true);
         loop {
             let (request, io) =
