@@ -52,5 +52,6 @@ mod store;
 #[cfg(feature = "cli")]
 pub use cli::command_line;
 pub use session::{
-    Answer, Change, Edge, Error, ErrorKind, Mistake, Node, Options, Queries, Session, Set, Watch,
+    Answer, Change, Edge, Error, ErrorKind, Mistake, Node, Options, Queries, Row, Session, Set,
+    Table, Watch,
 };

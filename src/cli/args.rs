@@ -13,6 +13,7 @@ use super::flags::Flags;
 use super::generate::Generate;
 use super::outline::OutlineArguments;
 use super::queries::QueryArguments;
+use super::query::Question;
 use super::rules::Rules;
 #[cfg(feature = "server")]
 use super::serve::Serve;
@@ -24,6 +25,7 @@ use super::watch::WatchArguments;
     name = "hyperdelta",
     version,
     after_help = r#"Examples:
+  hyperdelta query 'doc//trail/name' datasets/trails.xml
   hyperdelta run queries/interchanges.delta
   hyperdelta run -e 'boolean query {} = U {};'
   hyperdelta watch queries/interchanges.delta
@@ -39,6 +41,12 @@ pub(super) struct Arguments {
 
 #[derive(Subcommand)]
 pub(super) enum Command {
+    /// Ask one question of one file
+    #[command(after_help = r#"Examples:
+  hyperdelta query 'doc//trail/name' datasets/trails.xml
+  hyperdelta query --format csv 't/name, count(t/_) from t in doc//trail' datasets/trails.xml
+  hyperdelta query --watch 'count(doc//trail)' datasets/trails.xml"#)]
+    Query(Clustered<Question>),
     /// Evaluate each query once
     #[command(after_help = r#"Examples:
   hyperdelta run queries/interchanges.delta

@@ -106,6 +106,7 @@ fn read_queries_and_rules(
             .map(|own| rules.push(own))
             .or_else(&mut note)?;
     }
+    script.queries.iter().flat_map(|query| query.vocabulary.doubts()).for_each(terminal::warning);
     rules.iter().flat_map(CheckedRules::warnings).for_each(terminal::warning);
     if mistakes.is_empty() {
         Ok((script, rules))

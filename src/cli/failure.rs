@@ -50,6 +50,7 @@ impl Failure {
         match self {
             _ if self.status() == 0 => {}
             Self::Session(error) => terminal::session_error(error),
+            Self::Output(error) if is_misfit(error) => terminal::error(error),
             _ => terminal::error(self),
         }
         ExitCode::from(self.status())
@@ -58,6 +59,7 @@ impl Failure {
     pub(super) fn status(&self) -> u8 {
         match self {
             Self::Output(error) if error.kind() == io::ErrorKind::BrokenPipe => 0,
+            Self::Output(error) | Self::File(_, error) if is_misfit(error) => USAGE,
             Self::Leader(status) => *status,
             Self::Session(error) => match ErrorKind::of(error) {
                 ErrorKind::Query => QUERY,
@@ -73,4 +75,9 @@ impl Failure {
             | Self::File(..) => DATA,
         }
     }
+}
+
+/// Whether the format that was asked for cannot hold the result.
+fn is_misfit(error: &io::Error) -> bool {
+    error.kind() == io::ErrorKind::Unsupported && error.raw_os_error().is_none()
 }

@@ -13,7 +13,8 @@ use super::terminal::LoadBar;
 use crate::delta::DEFAULT_MAX_QUERY_SIZE;
 use crate::links::{FactSources, Oracle};
 use crate::model::{Location, SetName};
-use crate::session::{DEFAULT_MAX_QUERY_DEPTH, Options, Settings};
+use crate::output::Style;
+use crate::session::{DEFAULT_MAX_QUERY_DEPTH, Settings};
 use crate::store::{InputFormat, Limits, Naming, OutputFormat, ReadOptions, TextMode};
 
 const MAX_WORKERS: usize = 256;
@@ -23,6 +24,9 @@ pub(super) struct Flags {
     /// Declare a set constant; SETNAME is a path or URL, with `#name` for one equation
     #[arg(long, value_name = "NAME=SETNAME", value_parser = parse_set)]
     set: Vec<(String, String)>,
+    /// Declare a text constant
+    #[arg(long, value_name = "NAME=TEXT", value_parser = parse_argument)]
+    arg: Vec<(String, String)>,
     /// Add the declarations in FILE to the library
     #[arg(long, value_name = "FILE")]
     library: Vec<PathBuf>,
@@ -33,6 +37,9 @@ pub(super) struct Flags {
     /// Open the named sets of the database, for a self-contained and minimal result
     #[arg(long, help_heading = "Output")]
     pub(super) expand: bool,
+    /// Leave cells of csv and tsv as they are, even if a spreadsheet would run them as formulas
+    #[arg(long, help_heading = "Output")]
+    raw: bool,
     /// Report on standard error how long each stage took, and where in the queries
     #[arg(long, help_heading = "Output")]
     pub(super) timings: bool,
@@ -129,11 +136,6 @@ pub(super) struct Polling {
 }
 
 impl Flags {
-    pub(super) fn options(&self, bar: &LoadBar) -> Result<Options, Failure> {
-        let settings = self.settings(bar)?;
-        Ok(Options::of(self.naming(&settings), settings))
-    }
-
     pub(super) fn settings(&self, bar: &LoadBar) -> Result<Settings, Failure> {
         let directory = std::env::current_dir()
             .map_err(|error| Failure::Usage(format!("no working directory: {error}")))?;
@@ -178,6 +180,7 @@ impl Flags {
             FactSources { approximations: !self.no_approximations, oracle: oracle.transpose()? };
         Ok(Settings {
             sets: self.set.iter().map(set).collect::<Result<_, _>>()?,
+            arguments: self.arg.clone(),
             libraries: self.library.clone(),
             max_query_depth: self.max_query_depth,
             max_query_size: self.max_query_size,
@@ -204,6 +207,10 @@ impl Flags {
         self.format.unwrap_or(OutputFormat::Text)
     }
 
+    pub(super) fn style(&self) -> Style {
+        Style { format: self.format(), is_terminal: io::stdout().is_terminal(), is_raw: self.raw }
+    }
+
     pub(super) fn expands(&self) -> bool {
         self.expand || self.format().as_graph().is_some()
     }
@@ -225,6 +232,13 @@ fn parse_set(text: &str) -> Result<(String, String), &'static str> {
         Some((name, set)) if !name.is_empty() && !set.is_empty() => Ok((name.into(), set.into())),
         _ => Err("expected NAME=SETNAME, as in DB=data/shop.wdb#stock"),
     }
+}
+
+fn parse_argument(text: &str) -> Result<(String, String), &'static str> {
+    let parts = text.split_once('=').filter(|(name, _)| !name.is_empty());
+    parts
+        .map(|(name, text)| (name.into(), text.into()))
+        .ok_or("expected NAME=TEXT, as in town=Ghent")
 }
 
 fn parse_map(text: &str) -> Result<(String, PathBuf), &'static str> {

@@ -14,6 +14,7 @@ mod flags;
 mod generate;
 mod outline;
 mod queries;
+mod query;
 mod repl;
 mod rules;
 mod run;
@@ -57,6 +58,7 @@ pub fn command_line(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
 
 fn execute(command: Command) -> ExitCode {
     let done = match command {
+        Command::Query(arguments) => arguments.run(query::query),
         Command::Run(arguments) => arguments.run(run::run),
         Command::Watch(arguments) => arguments.run(watch::watch),
         Command::Repl(flags) => repl::repl(&flags),

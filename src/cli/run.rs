@@ -2,20 +2,30 @@
 
 use super::destination::standard_output;
 use super::failure::Failure;
+use super::flags::Flags;
 use super::queries::QueryArguments;
 use super::terminal;
 use super::terminal::LoadBar;
 use super::transcript::Transcript;
-use crate::session::Session;
+use crate::session::{Options, ScriptInput, Session, Settings};
 
 pub(super) fn run(arguments: &QueryArguments) -> Result<(), Failure> {
     let (flags, bar, inputs) = (&arguments.flags, LoadBar::default(), arguments.inputs()?);
-    let mut session = Session::open(flags.options(&bar)?)?;
+    answer_once(inputs, flags.settings(&bar)?, flags, &bar)
+}
+
+pub(super) fn answer_once(
+    inputs: Vec<ScriptInput>,
+    settings: Settings,
+    flags: &Flags,
+    bar: &LoadBar,
+) -> Result<(), Failure> {
+    let mut session = Session::open(Options::of(flags.naming(&settings), settings))?;
     let queries = session.compile_inputs(&inputs)?;
     let answers = session.run(&queries);
     bar.clear();
     terminal::warnings(session.take_warnings());
-    let (answers, mut transcript) = (answers?, Transcript::new(flags.format()));
+    let (answers, mut transcript) = (answers?, Transcript::new(flags.style()));
     let mut report = session.take_report();
     report
         .timings

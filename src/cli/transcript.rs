@@ -3,19 +3,20 @@
 use std::io::{self, Write};
 
 use super::terminal;
+use crate::output::Style;
 use crate::session::{Answer, Queries, ScriptStep};
 use crate::store::OutputFormat;
 
 pub(super) struct Transcript {
-    format: OutputFormat,
+    style: Style,
     answers_written: usize,
     /// Whether the last thing written was a boolean, unless nothing needs setting apart from it.
     after_boolean: Option<bool>,
 }
 
 impl Transcript {
-    pub(super) fn new(format: OutputFormat) -> Self {
-        Self { format, answers_written: 0, after_boolean: None }
+    pub(super) fn new(style: Style) -> Self {
+        Self { style, answers_written: 0, after_boolean: None }
     }
 
     /// A prompt has come between, so the next result needs no blank line.
@@ -29,7 +30,7 @@ impl Transcript {
         queries: &Queries,
         answers: &[Answer],
     ) -> io::Result<()> {
-        let is_text = self.format == OutputFormat::Text;
+        let is_text = self.style.format == OutputFormat::Text;
         for step in queries.steps() {
             let is_boolean =
                 matches!(step, &ScriptStep::Answer(at) if answers[at].as_boolean().is_some());
@@ -43,7 +44,7 @@ impl Transcript {
                 ScriptStep::Listing(listing) => terminal::note(listing.trim_end()),
                 &ScriptStep::Answer(at) => {
                     self.answers_written += 1;
-                    answers[at].value().write(out, self.format, self.answers_written)?;
+                    answers[at].value().write(out, self.style, self.answers_written)?;
                 }
             }
         }

@@ -75,10 +75,15 @@ value_enum! { TextMode:
 }
 
 value_enum! { OutputFormat:
-    Text "text" ["wdb"] "Set equations, as in a .wdb file",
+    Text "text" ["wdb"] "Set equations, as in a .wdb file; a table in columns",
     Json "json" "One JSON object a line",
     Xml "xml" "XML-WDB",
     Dot "dot" "A Graphviz graph",
     Aut "aut" "An Aldebaran transition system",
     Edges "edges" "`from to [label]` on each line",
+    PlainJson "plain-json" "An ordinary JSON document",
+    PlainXml "plain-xml" "An ordinary XML document",
+    Csv "csv" "A table, parted by commas",
+    Tsv "tsv" "A table, parted by tabs",
+    Jsonl "jsonl" ["ndjson"] "A table, as one JSON object for each row",
 }

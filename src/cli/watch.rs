@@ -6,20 +6,29 @@ use clap::Args;
 
 use super::destination::standard_output;
 use super::failure::Failure;
-use super::flags::Polling;
+use super::flags::{Flags, Polling};
 use super::queries::QueryArguments;
 use super::terminal;
 use super::terminal::LoadBar;
 use crate::output::{write_error, write_settled};
-use crate::session::{Epoch, EpochDriver, QueryWatch, SessionError};
+use crate::session::{Epoch, EpochDriver, QueryWatch, ScriptInput, SessionError, Settings};
 use crate::store::OutputFormat;
 
 pub(super) fn watch(arguments: &WatchArguments) -> Result<(), Failure> {
     let (flags, bar) = (&arguments.queries.flags, LoadBar::default());
-    let (settings, is_json) = (flags.settings(&bar)?, flags.format() == OutputFormat::Json);
-    let (inputs, naming) = (arguments.queries.inputs()?, flags.naming(&settings));
-    let mut view = QueryWatch::new(inputs, settings, naming, flags.format());
-    let mut driver = EpochDriver::new(arguments.polling.poll)?;
+    let settings = flags.settings(&bar)?;
+    keep_current(arguments.queries.inputs()?, settings, (flags, &arguments.polling), &bar)
+}
+
+pub(super) fn keep_current(
+    inputs: Vec<ScriptInput>,
+    settings: Settings,
+    (flags, polling): (&Flags, &Polling),
+    bar: &LoadBar,
+) -> Result<(), Failure> {
+    let (naming, is_json) = (flags.naming(&settings), flags.format() == OutputFormat::Json);
+    let mut view = QueryWatch::new(inputs, settings, naming, flags.style());
+    let mut driver = EpochDriver::new(polling.poll)?;
     let mut out = standard_output();
     loop {
         let Epoch { number, started, mut timings, result } = driver.next_epoch(&mut view)?;

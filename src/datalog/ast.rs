@@ -77,7 +77,7 @@ impl BuiltIn {
 
 /// What a column of a built-in relation holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Column {
+pub(crate) enum Column {
     Set,
     Label,
 }

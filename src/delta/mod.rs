@@ -5,6 +5,6 @@ mod lower;
 pub(crate) mod syntax;
 
 pub(crate) use self::lower::{
-    AnswerOutputs, DEFAULT_MAX_QUERY_SIZE, LowerOptions, QueryProgram, Reach, TooLarge,
-    compile_queries,
+    AnswerOutputs, CellForm, CellOutput, Check, CheckKind, ColumnOutputs, DEFAULT_MAX_QUERY_SIZE,
+    LowerOptions, QueryProgram, Reach, TableOutputs, TooLarge, compile_queries,
 };

@@ -4,8 +4,10 @@ use std::fmt::{self, Write};
 
 use foldhash::HashMap;
 
-use super::{Constant, Definition, Literal, Operand, Program, RelationId, Rule, Test, Var};
-use crate::model::{Comparison, LabelRelation};
+use super::{
+    Constant, Definition, Literal, Operand, Program, Reducer, RelationId, Rule, SortKey, Test, Var,
+};
+use crate::model::{Comparison, Facet, LabelRelation};
 
 const LINE_WIDTH: usize = 100;
 
@@ -72,6 +74,7 @@ impl Printer<'_> {
         };
         match &self.program[id].definition {
             Definition::Edge
+            | Definition::Occurrences(_)
             | Definition::Input(_)
             | Definition::Previous { .. }
             | Definition::Limit { .. } => {}
@@ -93,6 +96,9 @@ impl Printer<'_> {
             Definition::Bisimulation(rows) => operator("bisimulation of", rows)?,
             Definition::Count { rows, group } => {
                 operator(&format!("count by {group} columns of"), rows)?;
+            }
+            Definition::Reduce { rows, group, reducer } => {
+                operator(&format!("{} by {group} columns of", show_reducer(reducer)), rows)?;
             }
             Definition::Facts(rows) => {
                 for row in rows {
@@ -136,6 +142,17 @@ impl Printer<'_> {
             Operand::Constant(constant) => self.constant(constant),
         };
         match literal {
+            Literal::Atom(id, operands) if self.program.selection(*id).is_some() => {
+                let facets =
+                    Facet::ALL.iter().zip(operands.iter().map(show)).filter(|(_, it)| it != "_");
+                let facets: Vec<_> =
+                    facets.map(|(facet, it)| format!("{}: {it}", snake_case(facet))).collect();
+                format!("{}({})", self.names[id], facets.join(", "))
+            }
+            Literal::Apply(function, arguments, result) => {
+                let arguments: Vec<_> = arguments.iter().map(show).collect();
+                format!("{} = {}({})", show(result), snake_case(function), arguments.join(", "))
+            }
             Literal::Atom(id, operands) => {
                 let operands: Vec<_> = operands.iter().map(show).collect();
                 format!("{}({})", self.names[id], operands.join(", "))
@@ -177,8 +194,35 @@ fn show_test(test: Test, left: &str, right: &str) -> String {
     match test {
         Test::Number(order) => format!("number({left}) {} number({right})", sign(order)),
         Test::Text(LabelRelation::Compare(order)) => format!("{left} {} {right}", sign(order)),
+        Test::Order(order) => format!("value({left}) {} value({right})", sign(order)),
+        Test::HasValue | Test::IsNoNumber | Test::IsUndefined => {
+            format!("{}({left})", snake_case(test))
+        }
         Test::Text(LabelRelation::StartsWith) => format!("starts_with({left}, {right})"),
         Test::Text(LabelRelation::EndsWith) => format!("ends_with({left}, {right})"),
         Test::Text(LabelRelation::Contains) => format!("contains({left}, {right})"),
     }
+}
+
+fn show_reducer(reducer: &Reducer) -> String {
+    let order = |keys: &[SortKey]| {
+        let key = |key: &SortKey| {
+            format!("#{}{}", key.column + 1, if key.is_descending { " desc" } else { "" })
+        };
+        keys.iter().map(key).collect::<Vec<_>>().join(", ")
+    };
+    match reducer {
+        Reducer::Sum | Reducer::Average => snake_case(reducer),
+        Reducer::List(keys) => format!("list in order ({})", order(keys)),
+        Reducer::Top { keys, limit } => format!("first {limit} in order ({})", order(keys)),
+    }
+}
+
+fn snake_case(variant: impl fmt::Debug) -> String {
+    let mut name = String::new();
+    for letter in format!("{variant:?}").chars() {
+        name.extend((letter.is_uppercase() && !name.is_empty()).then_some('_'));
+        name.push(letter.to_ascii_lowercase());
+    }
+    name
 }

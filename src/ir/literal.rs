@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
 use super::RelationId;
-use crate::model::{Comparison, LabelRelation};
+use crate::model::{Comparison, Function, LabelRelation};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Var(pub(crate) u32);
@@ -71,6 +71,46 @@ impl From<Constant> for Operand {
 pub(crate) enum Test {
     Text(LabelRelation),
     Number(Comparison),
+    /// As numbers if both are, and otherwise as texts.
+    Order(Comparison),
+    /// The left is a label. This and those below do not look at the right.
+    HasValue,
+    /// The left is a text, other than the empty one, that spells no number.
+    IsNoNumber,
+    /// A function has failed to give the left.
+    IsUndefined,
+}
+
+impl Test {
+    pub(crate) fn of(self, operand: &Operand) -> Literal {
+        Literal::Test(self, operand.clone(), Operand::NOTHING)
+    }
+
+    pub(crate) fn reads_texts(self) -> bool {
+        !matches!(self, Self::HasValue | Self::IsUndefined)
+    }
+
+    /// Its comparison, if that can bound a range.
+    pub(crate) fn as_ordering(self) -> Option<Comparison> {
+        match self {
+            Self::Text(LabelRelation::Compare(order))
+            | Self::Number(order)
+            | Self::Order(order) => Some(order).filter(|&it| it != Comparison::Equal),
+            _ => None,
+        }
+    }
+
+    /// For an ordering, what holds with the sides swapped.
+    pub(crate) fn flipped(self) -> Self {
+        match self {
+            Self::Text(LabelRelation::Compare(order)) => {
+                Self::Text(LabelRelation::Compare(order.flipped()))
+            }
+            Self::Number(order) => Self::Number(order.flipped()),
+            Self::Order(order) => Self::Order(order.flipped()),
+            other => other,
+        }
+    }
 }
 
 /// A variable that occurs nowhere outside a `Not` or an `Or` is existential inside it.
@@ -80,6 +120,8 @@ pub(crate) enum Literal {
     /// Identity, not bisimilarity. Where it binds a variable, that is usually the first.
     Same(Operand, Operand),
     Test(Test, Operand, Operand),
+    /// The last is the function of the others. There always is one, though perhaps no label.
+    Apply(Function, Vec<Operand>, Operand),
     Not(Body),
     Or(Vec<Body>),
 }
@@ -125,6 +167,9 @@ impl Literal {
                 change(left);
                 change(right);
             }
+            Self::Apply(_, arguments, result) => {
+                arguments.iter_mut().chain([result]).for_each(&mut *change)
+            }
             Self::Not(_) | Self::Or(_) => {}
         });
     }
@@ -137,6 +182,9 @@ impl Literal {
             Self::Same(left, right) | Self::Test(_, left, right) => {
                 [left, right].into_iter().filter_map(Operand::var).for_each(&mut *visit);
             }
+            Self::Apply(_, arguments, result) => {
+                arguments.iter().chain([result]).filter_map(Operand::var).for_each(&mut *visit)
+            }
             Self::Not(_) | Self::Or(_) => {}
         });
     }
@@ -145,9 +193,11 @@ impl Literal {
         vars_of([self])
     }
 
-    /// Whether it reads no relation.
+    /// Whether it reads no relation and applies no function.
     pub(crate) fn is_pure(&self) -> bool {
-        relations_of([self]).is_empty()
+        let mut is_pure = true;
+        self.visit(&mut |inner| is_pure &= !matches!(inner, Self::Atom(..) | Self::Apply(..)));
+        is_pure
     }
 }
 

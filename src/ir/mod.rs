@@ -11,6 +11,7 @@ mod literal;
 mod optimise;
 mod plan;
 mod program;
+mod reducer;
 mod relation_id;
 
 pub(crate) use self::literal::{
@@ -20,6 +21,8 @@ pub(crate) use self::literal::{
 pub(crate) use self::optimise::{SetAccess, optimise};
 pub(crate) use self::plan::{
     Cell, ExecutionMode, Index, MapFilterProject, Need, Node, NodeId, Operator, Plan, Predicate,
+    RangeJoin,
 };
 pub(crate) use self::program::{Access, Definition, Input, Program};
+pub(crate) use self::reducer::{Collation, Reducer, SortKey};
 pub(crate) use self::relation_id::RelationId;

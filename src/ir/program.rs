@@ -7,8 +7,8 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
-use super::{Constant, Literal, Operand, RelationId, Rule, is_false, relations_of};
-use crate::model::{Place, SetName};
+use super::{Constant, Literal, Operand, Reducer, RelationId, Rule, is_false, relations_of};
+use crate::model::{Place, Selection, SetName};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct LoopId(u32);
@@ -24,6 +24,8 @@ pub(crate) enum Input {
     SimpleName,
     /// `(Set)`: the sets that a link names in a file that has not been read.
     Unread,
+    /// `(Set)`: the stored sets that are written with one element twice.
+    Repeating,
 }
 
 /// Stored sets that may be compared.
@@ -37,6 +39,8 @@ pub(crate) struct Compared {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Definition {
     Edge,
+    /// Has a column for each of [`Facet::ALL`](crate::model::Facet::ALL), but only those that are read cost anything.
+    Occurrences(Selection),
     Input(Input),
     /// Of the given sets and all that they reach, or of every set.
     Class(Option<Compared>),
@@ -56,6 +60,12 @@ pub(crate) enum Definition {
         rows: RelationId,
         group: usize,
     },
+    /// What becomes of the rows that agree in their first `group` columns.
+    Reduce {
+        rows: RelationId,
+        group: usize,
+        reducer: Reducer,
+    },
     /// What `next` held in the round before; empty in the first. `next` is set last.
     Previous {
         cycle: LoopId,
@@ -73,6 +83,7 @@ impl Definition {
     pub(crate) fn reads(&self) -> Vec<RelationId> {
         match self {
             Self::Edge
+            | Self::Occurrences(_)
             | Self::Input(_)
             | Self::Class(_)
             | Self::Facts(_)
@@ -80,6 +91,7 @@ impl Definition {
             Self::Rules(rules) => relations_of(rules.iter().flat_map(|rule| &rule.body)),
             Self::Identify { rows, .. }
             | Self::Count { rows, .. }
+            | Self::Reduce { rows, .. }
             | Self::Signature(rows)
             | Self::Bisimulation(rows)
             | Self::Limit { next: rows, .. } => vec![*rows],
@@ -104,6 +116,8 @@ pub(crate) struct Relation {
     pub(crate) arity: usize,
     pub(crate) definition: Definition,
     pub(crate) access: Access,
+    /// If known, how many columns determine the rest, which may go where nothing reads them.
+    pub(crate) key: Option<usize>,
     /// The loops whose rounds it varies with.
     pub(crate) loops: Loops,
     pub(crate) place: Option<Place>,
@@ -120,6 +134,8 @@ pub(crate) struct Program {
     pub(crate) built: u32,
     /// The relations whose rows are reported.
     pub(crate) outputs: Vec<RelationId>,
+    /// Those of them that only tell of errors and doubts. No file is read for their sake.
+    pub(crate) checks: Vec<RelationId>,
     /// Where in the source the relations now being added come from.
     pub(crate) place: Option<Place>,
 }
@@ -141,6 +157,7 @@ impl Program {
             names: Vec::new(),
             built: 0,
             outputs: Vec::new(),
+            checks: Vec::new(),
             place: None,
         };
         program.add("edge", 3, Definition::Edge);
@@ -184,7 +201,7 @@ impl Program {
             _ => {}
         }
         let access = match definition {
-            Definition::Edge => Access::Elements,
+            Definition::Edge | Definition::Occurrences(_) => Access::Elements,
             Definition::Class(_) | Definition::Signature(_) | Definition::Bisimulation(_) => {
                 Access::Function
             }
@@ -196,6 +213,7 @@ impl Program {
             arity,
             definition,
             access,
+            key: None,
             loops,
             place,
         });
@@ -213,6 +231,28 @@ impl Program {
 
     pub(crate) fn set_access(&mut self, id: RelationId, access: Access) {
         self.relations[id.index()].access = access;
+    }
+
+    pub(crate) fn set_key(&mut self, id: RelationId, columns: usize) {
+        let key = &mut self.relations[id.index()].key;
+        *key = Some(columns).max(*key);
+    }
+
+    pub(super) fn set_arity(&mut self, id: RelationId, arity: usize) {
+        self.relations[id.index()].arity = arity;
+    }
+
+    /// Which occurrences a relation holds, if it is one of occurrences.
+    pub(crate) fn selection(&self, id: RelationId) -> Option<Selection> {
+        if let Definition::Occurrences(selection) = self[id].definition {
+            Some(selection)
+        } else {
+            None
+        }
+    }
+
+    pub(crate) fn reads_occurrences(&self) -> bool {
+        self.live().into_iter().any(|id| self.selection(id).is_some())
     }
 
     pub(crate) fn loops_of(&self, relations: impl IntoIterator<Item = RelationId>) -> Loops {

@@ -147,3 +147,8 @@ pub(crate) fn nearest<'a>(
         .min()
         .map(|(_, candidate)| candidate)
 }
+
+/// The form of every hint that can be carried out to the letter.
+pub(crate) fn write_for(new: &str, old: &str) -> String {
+    format!("write `{new}` for `{old}`")
+}

@@ -106,6 +106,12 @@ pub(crate) struct Edge {
     pub(crate) member: SetId,
 }
 
+impl Edge {
+    pub(crate) fn of_row(row: &[Value]) -> Option<Self> {
+        Some(Self { set: row[0].as_set()?, label: row[1].as_label()?, member: row[2].as_set()? })
+    }
+}
+
 /// One cell of a relation: a label, a set or a class.
 #[derive(
     Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,

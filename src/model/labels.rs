@@ -159,6 +159,10 @@ impl HeldLabels {
         Self { table: table.clone(), held: Vec::new() }
     }
 
+    pub(crate) fn table(&self) -> &Labels {
+        &self.table
+    }
+
     pub(crate) fn hold(&mut self, text: &str) -> Label {
         let label = self.table.hold(text);
         self.held.push(label);

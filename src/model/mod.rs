@@ -1,12 +1,15 @@
 //! The vocabulary that every stage shares: ids, labels, set names and graphs.
 
 mod comparison;
+mod decimal;
 mod diagnostic;
+mod function;
 mod graph;
 mod ids;
 mod labels;
 mod name;
 mod numbered;
+mod occurrence;
 mod parsing;
 mod quoted;
 mod set_map;
@@ -16,12 +19,17 @@ mod texts;
 mod threads;
 
 pub(crate) use self::comparison::{Comparison, LabelRelation};
-pub(crate) use self::diagnostic::{Diagnostic, Diagnostics, nearest};
+pub(crate) use self::decimal::{
+    MAX_FRACTION_DIGITS, MAX_WHOLE_DIGITS, canonical_decimal, compare_decimals, is_decimal,
+};
+pub(crate) use self::diagnostic::{Diagnostic, Diagnostics, nearest, write_for};
+pub(crate) use self::function::{Function, Undefined};
 pub(crate) use self::graph::{Graph, Vertex};
 pub(crate) use self::ids::{Edge, Label, SetId, Value};
 pub(crate) use self::labels::{HeldLabels, LabelTable, Labels, Translation};
 pub(crate) use self::name::{Location, SetName};
 pub(crate) use self::numbered::Numbered;
+pub(crate) use self::occurrence::{Facet, OccurrenceScan, Selection};
 pub(crate) use self::parsing::{decoded, either, expectations, show_token};
 pub(crate) use self::quoted::{Quoted, Stars};
 pub(crate) use self::set_map::SetMap;

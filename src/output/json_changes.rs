@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use super::heading::Heading;
 use super::set_view::Difference;
+use super::table::{write_json_columns, write_json_rows};
 use super::{ResultChange, SetView};
 use crate::model::{Edge, Labels, SetId};
 use crate::store::write_string;
@@ -36,6 +37,18 @@ pub(super) fn write(
         }
         ResultChange::Set { former, view, difference, .. } => {
             write_set(out, heading, (former, view), difference, labels)
+        }
+        ResultChange::Table { difference, is_in_place: true, .. } if !difference.has_rows() => {
+            Ok(())
+        }
+        ResultChange::Table { view, difference, .. } | ResultChange::Emptied(view, difference) => {
+            open_line(out, heading)?;
+            write_json_columns(out, &view.columns())?;
+            out.write_all(br#","added_rows":"#)?;
+            write_json_rows(out, &difference.added)?;
+            out.write_all(br#","removed_rows":"#)?;
+            write_json_rows(out, &difference.removed)?;
+            out.write_all(b"}\n")
         }
         ResultChange::Withdrawn(former) => write_withdrawal(out, heading, former, labels),
     }

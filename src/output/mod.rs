@@ -11,6 +11,8 @@ mod outline;
 mod relations;
 mod result;
 mod set_view;
+mod style;
+mod table;
 mod text_changes;
 mod views;
 
@@ -22,4 +24,6 @@ pub(crate) use self::relations::{
 };
 pub(crate) use self::result::{Outcome, ResultValue, Update};
 pub(crate) use self::set_view::SetView;
+pub(crate) use self::style::Style;
+pub(crate) use self::table::{TableCell, TableRow, TableValue, TableView};
 pub(crate) use self::views::{ResultChange, ResultViews};

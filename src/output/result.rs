@@ -2,15 +2,18 @@
 
 use std::io::{self, Write};
 
+use super::table::TableUpdate;
+use super::{Style, TableValue};
 use crate::delta::AnswerOutputs;
-use crate::model::{Edge, SetId, Value};
+use crate::model::{Edge, SetId};
 use crate::runtime::Rows;
-use crate::store::{Layout, OutputFormat};
+use crate::store::Layout;
 
 /// How one result has changed. `None` is no change, and a new boolean starts out false.
 pub(crate) enum Update {
     Boolean(Option<bool>),
     Set { root: Option<SetId>, added: Vec<Edge>, removed: Vec<Edge> },
+    Table(TableUpdate),
 }
 
 /// What an epoch did to one query.
@@ -21,21 +24,15 @@ pub(crate) struct Outcome {
 }
 
 impl Update {
-    pub(crate) fn of(answer: AnswerOutputs, outputs: &[Rows]) -> Self {
-        match answer {
+    pub(crate) fn of(answer: &AnswerOutputs, outputs: &mut [Rows]) -> Self {
+        match *answer {
+            AnswerOutputs::Table(ref table) => Self::Table(TableUpdate::take_from(outputs, table)),
             AnswerOutputs::Boolean(holds) => {
                 Self::Boolean(outputs[holds].iter().next().map(|(_, is_added)| is_added))
             }
             AnswerOutputs::Set { root, edges } => {
-                let edge = |row: &[Value]| {
-                    Some(Edge {
-                        set: row[0].as_set()?,
-                        label: row[1].as_label()?,
-                        member: row[2].as_set()?,
-                    })
-                };
                 let [added, removed] = [true, false]
-                    .map(|added| outputs[edges].only(added).filter_map(edge).collect());
+                    .map(|added| outputs[edges].only(added).filter_map(Edge::of_row).collect());
                 Self::Set {
                     root: outputs[root].only(true).find_map(|row| row[0].as_set()),
                     added,
@@ -50,6 +47,7 @@ impl Update {
 pub(crate) enum ResultValue {
     Boolean(bool),
     Set(Layout),
+    Table(TableValue),
 }
 
 impl ResultValue {
@@ -57,10 +55,12 @@ impl ResultValue {
     pub(crate) fn write(
         &self,
         out: &mut impl Write,
-        format: OutputFormat,
+        style: Style,
         number: usize,
     ) -> io::Result<()> {
+        let format = style.format;
         match self {
+            Self::Table(table) => table.write(out, style, number),
             &Self::Boolean(value) => format.write_boolean(out, number, value),
             Self::Set(layout) => format.write_layout(out, Some(number), layout),
         }

@@ -103,7 +103,7 @@ impl SetView {
     }
 
     pub(super) fn snapshot(&self, stored: &impl SetSource, naming: &Naming) -> Snapshot {
-        Snapshot::of_result(&OverStore { view: self, stored }, self.root, naming)
+        Snapshot::of_result(&OverStore { built: &self.edges, stored }, self.root, naming)
     }
 
     fn own_id(&self, set: SetId) -> SetId {
@@ -116,24 +116,25 @@ impl SetView {
 }
 
 /// The elements of `set` among `edges`.
-pub(super) fn elements(edges: &BTreeSet<Edge>, set: SetId) -> impl Iterator<Item = (Label, SetId)> {
+pub(crate) fn elements(edges: &BTreeSet<Edge>, set: SetId) -> impl Iterator<Item = (Label, SetId)> {
     let least = Edge { set, label: Label::LEAST, member: SetId::atom(Label::LEAST) };
     let own = edges.range(least..).take_while(move |edge| edge.set == set);
     own.map(|edge| (edge.label, edge.member))
 }
 
-fn turned(edge: &Edge) -> Edge {
+pub(crate) fn turned(edge: &Edge) -> Edge {
     Edge { set: edge.member, label: edge.label, member: edge.set }
 }
 
-struct OverStore<'a, S> {
-    view: &'a SetView,
-    stored: &'a S,
+/// The edges of built sets, and the stored sets beneath them.
+pub(crate) struct OverStore<'a, S> {
+    pub(crate) built: &'a BTreeSet<Edge>,
+    pub(crate) stored: &'a S,
 }
 
 impl<S: SetSource> SetSource for OverStore<'_, S> {
     fn elements(&self, set: SetId) -> impl Iterator<Item = (Label, SetId)> {
-        let built = set.as_built().map(|_| elements(&self.view.edges, set));
+        let built = set.as_built().map(|_| elements(self.built, set));
         let stored = built.is_none().then(|| self.stored.elements(set));
         built.into_iter().flatten().chain(stored.into_iter().flatten())
     }

@@ -3,14 +3,16 @@
 use std::io;
 
 use super::set_view::Difference;
-use super::{Outcome, ResultValue, SetView, Update};
+use super::table::RowDifference;
+use super::{Outcome, ResultValue, SetView, TableView, Update};
 use crate::model::SetId;
-use crate::store::{Layout, Naming, SetSource, Store};
+use crate::store::{Layout, Naming, Store};
 
 #[derive(Clone)]
 enum ResultView {
     Boolean(bool),
     Set(Box<SetView>),
+    Table(Box<TableView>),
 }
 
 /// How an epoch has changed what stands under one query number.
@@ -25,6 +27,14 @@ pub(crate) enum ResultChange<'a> {
         /// Whether it is the same query as before, with the same root.
         is_in_place: bool,
     },
+    Table {
+        view: &'a TableView,
+        difference: &'a RowDifference,
+        /// Whether it is the same query as before.
+        is_in_place: bool,
+    },
+    /// A table loses its rows, and is then withdrawn.
+    Emptied(&'a TableView, &'a RowDifference),
     Withdrawn(Option<&'a SetView>),
 }
 
@@ -44,7 +54,7 @@ impl ResultViews {
     pub(crate) fn update(
         &mut self,
         outcomes: Vec<Outcome>,
-        stored: &impl SetSource,
+        stored: &Store,
         mut listener: impl FnMut(usize, ResultChange<'_>) -> io::Result<()>,
     ) -> io::Result<()> {
         let mut before = std::mem::take(&mut self.views);
@@ -55,8 +65,43 @@ impl ResultViews {
                 false => before[previous].clone(),
             });
             let replaced = before.get(at).and_then(Option::as_ref);
+            // A table follows on only from one with the same columns.
+            let columns =
+                if let Update::Table(it) = &update { Some(it.layout.column_names()) } else { None };
+            let is_alike =
+                replaced.is_none_or(|it| it.as_table().map(TableView::columns) == columns);
+            if !is_alike {
+                withdraw(replaced, |change| listener(at, change))?;
+            }
+            let replaced = replaced.filter(|_| is_alike);
             let replaced_set = replaced.and_then(ResultView::as_set);
             self.views.push(Some(match update {
+                Update::Table(update) => {
+                    let mut view = match own {
+                        Some(ResultView::Table(view)) => view,
+                        _ => Box::new(TableView::new(update.layout.clone())),
+                    };
+                    let mut difference = view.apply(&update, stored, &self.naming);
+                    if !is_in_place && (previous.is_some() || replaced.is_some()) {
+                        let shown =
+                            replaced.and_then(ResultView::as_table).map(TableView::shown_rows);
+                        difference = RowDifference::between(
+                            shown.unwrap_or_default(),
+                            view.value(stored).rows,
+                        );
+                    }
+                    if !is_in_place || difference.has_rows() || difference.has_moves {
+                        listener(
+                            at,
+                            ResultChange::Table {
+                                view: &view,
+                                difference: &difference,
+                                is_in_place,
+                            },
+                        )?;
+                    }
+                    ResultView::Table(view)
+                }
                 Update::Boolean(value) => {
                     let value =
                         value.or(own.as_ref().and_then(ResultView::as_boolean)).unwrap_or(false);
@@ -99,9 +144,11 @@ impl ResultViews {
                 }
             }));
         }
-        before.iter().enumerate().skip(self.views.len()).try_for_each(|(at, view)| {
-            listener(at, ResultChange::Withdrawn(view.as_ref().and_then(ResultView::as_set)))
-        })
+        before
+            .iter()
+            .enumerate()
+            .skip(self.views.len())
+            .try_for_each(|(at, view)| withdraw(view.as_ref(), |change| listener(at, change)))
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -112,6 +159,7 @@ impl ResultViews {
     pub(crate) fn value(&self, at: usize, store: &Store) -> Option<ResultValue> {
         Some(match self.views.get(at)?.as_ref()? {
             &ResultView::Boolean(value) => ResultValue::Boolean(value),
+            ResultView::Table(view) => ResultValue::Table(view.value(store)),
             ResultView::Set(view) => {
                 ResultValue::Set(Layout::new(&view.snapshot(store, &self.naming), store.labels()))
             }
@@ -119,7 +167,22 @@ impl ResultViews {
     }
 }
 
+fn withdraw(
+    view: Option<&ResultView>,
+    mut listener: impl FnMut(ResultChange<'_>) -> io::Result<()>,
+) -> io::Result<()> {
+    if let Some(view) = view.and_then(ResultView::as_table) {
+        let difference = &RowDifference { removed: view.shown_rows(), ..RowDifference::default() };
+        listener(ResultChange::Emptied(view, difference))?;
+    }
+    listener(ResultChange::Withdrawn(view.and_then(ResultView::as_set)))
+}
+
 impl ResultView {
+    fn as_table(&self) -> Option<&TableView> {
+        if let Self::Table(view) = self { Some(view) } else { None }
+    }
+
     fn as_boolean(&self) -> Option<bool> {
         if let Self::Boolean(value) = self { Some(*value) } else { None }
     }

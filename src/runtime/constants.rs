@@ -1,15 +1,14 @@
 //! Gives the constants of a plan their values, and maps and filters rows as the plan says.
 
-use std::cmp::Ordering;
 use std::sync::Arc;
 
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
-use super::decimal;
+use super::collation::passes_test;
 use super::row::Row;
-use crate::ir::{Cell, Constant, MapFilterProject, Plan, Predicate, Test};
-use crate::model::{Comparison, HeldLabels, LabelRelation, Labels, SetId, Value};
+use crate::ir::{Cell, Constant, MapFilterProject, Plan, Predicate};
+use crate::model::{HeldLabels, Labels, SetId, Value};
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Constants {
@@ -18,7 +17,7 @@ pub(super) struct Constants {
     label_ids: HashMap<Arc<str>, Value>,
     /// Empty in the followers of a cluster.
     #[serde(skip)]
-    labels: Labels,
+    pub(super) labels: Labels,
 }
 
 impl Constants {
@@ -78,37 +77,10 @@ impl RowMapper {
         predicates.iter().all(|predicate| match predicate {
             Predicate::Same(left, right) => read(left, row) == read(right, row),
             Predicate::Test(test, left, right) => {
-                self.test(*test, read(left, row), read(right, row))
+                passes_test(*test, read(left, row), read(right, row), &self.labels)
             }
             Predicate::NotAll(predicates) => !self.all_hold(predicates, row),
             Predicate::Any(choices) => choices.iter().any(|choice| self.all_hold(choice, row)),
         })
-    }
-
-    /// False of anything but labels.
-    fn test(&self, test: Test, left: Value, right: Value) -> bool {
-        let (Some(left), Some(right)) = (left.as_label(), right.as_label()) else { return false };
-        self.labels.with_text(left, |left| {
-            self.labels.with_text(right, |right| match test {
-                // UTF-8 sorts by code point.
-                Test::Text(LabelRelation::Compare(wanted)) => agrees(wanted, left.cmp(right)),
-                Test::Text(LabelRelation::StartsWith) => left.starts_with(right),
-                Test::Text(LabelRelation::EndsWith) => left.ends_with(right),
-                Test::Text(LabelRelation::Contains) => left.contains(right),
-                Test::Number(wanted) => {
-                    decimal::compare(left, right).is_some_and(|order| agrees(wanted, order))
-                }
-            })
-        })
-    }
-}
-
-fn agrees(wanted: Comparison, order: Ordering) -> bool {
-    match wanted {
-        Comparison::Equal => order.is_eq(),
-        Comparison::Less => order.is_lt(),
-        Comparison::LessOrEqual => order.is_le(),
-        Comparison::Greater => order.is_gt(),
-        Comparison::GreaterOrEqual => order.is_ge(),
     }
 }

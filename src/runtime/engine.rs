@@ -15,10 +15,10 @@ use super::table::EdgeTable;
 use super::workers::Workers;
 use super::{
     CancellationToken, ClusterConfig, ClusterError, Cost, CostCentre, Demand, EngineError,
-    EngineSettings, Leader, Rows,
+    EngineLabels, EngineSettings, Leader, Rows,
 };
 use crate::ir::{Input, Plan, Program};
-use crate::model::{HeldLabels, Labels, SetId, Value, with_deep_stack};
+use crate::model::{Labels, SetId, Value, with_deep_stack};
 use crate::store::Change;
 
 /// A running program. The ids of the sets that it builds mean nothing to another engine.
@@ -35,7 +35,7 @@ pub(crate) struct Engine {
     /// While the other processes of a cluster take part.
     membership: Option<Membership>,
     workers: Workers,
-    constants: Arc<HeldLabels>,
+    labels: Arc<EngineLabels>,
 }
 
 impl Engine {
@@ -61,7 +61,7 @@ impl Engine {
             sizes: vec![0; program.outputs.len()],
             demand: Demand::default(),
             costs: vec![Cost::default(); job.plan.nodes.len()],
-            constants: Arc::new(held),
+            labels: Arc::new(EngineLabels::new(held)),
             membership,
             job,
         })
@@ -76,13 +76,17 @@ impl Engine {
     /// only one. It gives up soon after the token is cancelled.
     pub(crate) fn step(&mut self, mut change: Arc<Change>) -> Result<(), EngineError> {
         self.job.budget.start_epoch()?;
+        if self.outputs.1 == 0 {
+            self.labels.release_idle();
+        }
         if self.job.needs_table() {
             self.job.table.get_or_init(|| {
                 EdgeTable::new(std::mem::take(&mut Arc::make_mut(&mut change).added))
             });
         }
-        let shares =
+        let mut shares =
             self.workers.run(EpochInput { change, staged: std::mem::take(&mut self.staged) });
+        shares.iter_mut().for_each(|share| self.labels.absorb(std::mem::take(&mut share.made)));
         self.membership.take_if(|_| !self.job.settings.is_live());
         self.job.budget.check()?;
 
@@ -107,6 +111,11 @@ impl Engine {
         outputs.map(std::mem::take).map(|rows| if epochs > 1 { rows.net() } else { rows }).collect()
     }
 
+    /// The net change of one output since it was last taken.
+    pub(crate) fn take_output(&mut self, output: usize) -> Rows {
+        std::mem::take(&mut self.outputs.0[output]).net()
+    }
+
     /// How many rows each output has.
     pub(crate) fn sizes(&self) -> &[usize] {
         &self.sizes
@@ -117,9 +126,9 @@ impl Engine {
         &self.demand
     }
 
-    /// The labels that the program spells out, for outputs that outlive the engine.
-    pub(crate) fn constants(&self) -> Arc<HeldLabels> {
-        self.constants.clone()
+    /// The labels that it spells out and makes, for outputs that outlive the engine.
+    pub(crate) fn labels(&self) -> Arc<EngineLabels> {
+        self.labels.clone()
     }
 
     /// In each process.

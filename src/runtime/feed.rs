@@ -8,12 +8,15 @@ use timely::dataflow::operators::vec::input::Handle;
 
 use super::Rows;
 use super::constants::Constants;
+use super::made_labels::LabelMaker;
 use super::row::Row;
 use super::table::EdgeTable;
 use super::timestamp::{Diff, Epoch, Timestamp};
 use crate::ir::{Input, Operator};
-use crate::model::{Edge, Value};
-use crate::store::Change;
+use crate::model::{Edge, Facet, OccurrenceScan, Value};
+use crate::store::{Change, OccurrenceText, TableChange};
+
+const EDGES_BETWEEN_PAUSES: usize = 1 << 16;
 
 /// What one epoch brings.
 pub(super) struct EpochInput {
@@ -31,11 +34,23 @@ pub(super) struct Feed<T: Timestamp, R: Row> {
     /// Two names of one set may make two scans of one pattern.
     edges: HashMap<Pattern, Vec<Port<T, R>>>,
     inputs: HashMap<Input, Vec<Port<T, R>>>,
+    occurrences: Vec<(OccurrenceScan<Value>, Port<T, R>)>,
+    pub(super) maker: LabelMaker,
 }
 
 impl<T: Timestamp, R: Row> Feed<T, R> {
-    pub(super) fn new() -> Self {
-        Self { edges: HashMap::default(), inputs: HashMap::default() }
+    pub(super) fn new(maker: LabelMaker) -> Self {
+        Self {
+            edges: HashMap::default(),
+            inputs: HashMap::default(),
+            occurrences: Vec::new(),
+            maker,
+        }
+    }
+
+    /// Ends all inputs.
+    pub(super) fn close(&mut self) {
+        *self = Self::new(self.maker.clone());
     }
 
     /// A new input for `operator`, if it is one that reads the store.
@@ -50,6 +65,14 @@ impl<T: Timestamp, R: Row> Feed<T, R> {
                 let [set, label] =
                     [set, label].map(|fixed| fixed.as_ref().map(|fixed| constants.value(fixed)));
                 self.edges.entry((set, label)).or_default()
+            }
+            Operator::Occurrences(OccurrenceScan { selection, source, label, facets }) => {
+                let [source, label] =
+                    [source, label].map(|fixed| fixed.as_ref().map(|fixed| constants.value(fixed)));
+                let scan =
+                    OccurrenceScan { selection: *selection, source, label, facets: facets.clone() };
+                self.occurrences.push((scan, Port::new()));
+                return self.occurrences.last_mut().map(|(_, port)| port);
             }
             _ => return None,
         };
@@ -67,7 +90,6 @@ impl<T: Timestamp, R: Row> Feed<T, R> {
         share: WorkerShare,
         mut pause: impl FnMut(),
     ) {
-        const EDGES_BETWEEN_PAUSES: usize = 1 << 16;
         let (change, time) = (&batch.change, T::to_inner(epoch));
         let kinds: BTreeSet<_> =
             self.edges.keys().map(|(set, label)| (set.is_some(), label.is_some())).collect();
@@ -92,7 +114,10 @@ impl<T: Timestamp, R: Row> Feed<T, R> {
                 }
             }
         }
+        self.send_occurrences(&change.tables, &time, share, pause);
         for (input, sets, diff) in [
+            (Input::Repeating, &change.repeating, 1),
+            (Input::Repeating, &change.unrepeating, -1),
             (Input::Named, &change.named, 1),
             (Input::Named, &change.unnamed, -1),
             (Input::Unread, &change.stubbed, 1),
@@ -109,6 +134,43 @@ impl<T: Timestamp, R: Row> Feed<T, R> {
                 for (row, is_added) in share.range(rows.len()).map(|index| rows.get(index)) {
                     port.send((R::of(row), time.clone(), if is_added { 1 } else { -1 }));
                 }
+            }
+        }
+    }
+
+    fn send_occurrences(
+        &mut self,
+        tables: &[TableChange],
+        time: &T,
+        share: WorkerShare,
+        mut pause: impl FnMut(),
+    ) {
+        let (maker, mut sent) = (&self.maker, 0);
+        for change in tables {
+            for (scan, port) in &mut self.occurrences {
+                change.each_difference(
+                    scan,
+                    (share.worker, share.workers),
+                    |table, index, is_added| {
+                        let diff = if is_added { 1 } else { -1 };
+                        let row = R::build(scan.facets.len(), |column| match scan.facets[column] {
+                            Facet::Value => match table.value(index, scan.selection) {
+                                OccurrenceText::Stored(value) => value,
+                                OccurrenceText::Joined(text) => {
+                                    let value = maker.intern(&text);
+                                    maker.count(value, time, diff);
+                                    value
+                                }
+                            },
+                            facet => table.facet(index, facet, scan.selection),
+                        });
+                        port.send((row, time.clone(), diff));
+                        sent += 1;
+                        if sent % EDGES_BETWEEN_PAUSES == 0 {
+                            pause();
+                        }
+                    },
+                );
             }
         }
     }
@@ -136,6 +198,7 @@ impl<T: Timestamp, R: Row> Feed<T, R> {
             .values_mut()
             .chain(self.inputs.values_mut())
             .flatten()
+            .chain(self.occurrences.iter_mut().map(|(_, port)| port))
             .for_each(|input| input.advance_to(epoch));
     }
 }

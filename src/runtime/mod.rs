@@ -4,15 +4,18 @@
 //! time and an exit that clears it, so loops nest to any depth and an index built outside a loop
 //! is read inside it as it is.
 
+mod arithmetic;
 mod budget;
 mod cluster;
+mod collation;
 mod constants;
-mod decimal;
 mod demand;
 mod engine;
 mod error;
 mod feed;
+mod functions;
 mod job;
+mod made_labels;
 mod operators;
 mod profile;
 mod render;
@@ -29,9 +32,11 @@ mod workers;
 
 pub(crate) use self::budget::CancellationToken;
 pub(crate) use self::cluster::{ClusterConfig, ClusterError, Hosts, Leader};
+pub(crate) use self::collation::RowOrder;
 pub(crate) use self::demand::Demand;
 pub(crate) use self::engine::{Engine, follow_leader};
 pub(crate) use self::error::EngineError;
 pub(crate) use self::job::EngineSettings;
+pub(crate) use self::made_labels::EngineLabels;
 pub(crate) use self::profile::{Cost, CostCentre};
 pub(crate) use self::rows::Rows;

@@ -8,14 +8,16 @@ use timely::dataflow::operators::{Enter, Exchange, ToStream};
 
 use super::budget::Meter;
 use super::feed::{Feed, WorkerShare};
+use super::functions::Calculator;
 use super::job::Job;
+use super::made_labels::LabelMaker;
 use super::operators::classes::Coverage;
 use super::operators::{
-    Arrangement, Combiner, IdPool, Lookup, aggregates, antijoin_once, classes, differential_join,
-    identify, keyed, once,
+    Arrangement, Combiner, IdPool, Lookup, Reduction, aggregates, antijoin_once, classes,
+    differential_join, identify, keyed, once, range_count, range_join,
 };
 use super::profile::Profiler;
-use super::row::Row;
+use super::row::{Row, Wide};
 use super::strategy::{Side, Strategy};
 use super::timestamp::{Collection, Diff, Epoch, Timestamp, leave};
 use crate::ir::{Constant, MapFilterProject, Node, NodeId, Operator};
@@ -31,6 +33,7 @@ struct Renderer<'scope, 'job, T: Timestamp, R: Row> {
     scope: Scope<'scope, T>,
     job: &'job Job,
     ids: IdPool,
+    maker: LabelMaker,
     rendered: Vec<Rendered<'scope, T, R>>,
     variables: Vec<(NodeId, VecVariable<'scope, T, R, Diff>)>,
 }
@@ -46,7 +49,14 @@ pub(super) fn render<'scope, T: Timestamp, R: Row>(
     let Job { plan, constants, strategies, .. } = job;
     profiler.start_nodes(scope.worker());
     let ids = IdPool::new(plan.built, scope.index(), scope.peers(), job.budget.clone());
-    let mut renderer = Renderer { scope, job, ids, rendered: Vec::new(), variables: Vec::new() };
+    let mut renderer = Renderer {
+        scope,
+        job,
+        ids,
+        maker: feed.maker.clone(),
+        rendered: Vec::new(),
+        variables: Vec::new(),
+    };
     for ((id, node), &strategy) in plan.iter().zip(strategies) {
         let rendered = if strategy == Strategy::Skipped {
             Rendered::Nothing
@@ -72,6 +82,15 @@ impl<'scope, T: Timestamp, R: Row> Renderer<'scope, '_, T, R> {
         }
     }
 
+    /// The rows of a node, in the process that has the texts of labels.
+    fn at_leader(&self, id: NodeId) -> Collection<'scope, T, R> {
+        if self.scope.peers() == self.job.settings.workers {
+            return self.rows(id);
+        }
+        let to_leader = self.job.to_leader();
+        Collection::new(self.rows(id).inner.exchange(move |(row, _, _)| to_leader(row.hashed())))
+    }
+
     fn arrangement(&self, id: NodeId) -> Arrangement<'scope, T, R> {
         match &self.rendered[id.index()] {
             Rendered::Index(index) => index.clone(),
@@ -88,21 +107,52 @@ impl<'scope, T: Timestamp, R: Row> Renderer<'scope, '_, T, R> {
         let Job { constants, key, settings, table, budget, .. } = self.job;
         let is_differential = strategy == Strategy::Differential;
         Rendered::Rows(match &node.operator {
-            Operator::Edges { .. } | Operator::Input(_) => {
+            Operator::Edges { .. } | Operator::Occurrences(_) | Operator::Input(_) => {
                 unreachable!("the feed makes the inputs")
             }
             Operator::Facts(rows) => self.facts(rows),
             Operator::Map { input, shape } => {
                 let mapper = constants.mapper(shape);
-                let mut rows = self.rows(*input);
-                if shape.reads_texts() && self.scope.peers() > settings.workers {
-                    let to_leader = self.job.to_leader();
-                    rows = Collection::new(
-                        rows.inner.exchange(move |(row, _, _)| to_leader(row.hashed())),
-                    );
-                }
+                let rows =
+                    if shape.reads_texts() { self.at_leader(*input) } else { self.rows(*input) };
                 rows.flat_map(move |row| mapper.apply(row.cells()))
             }
+            Operator::Apply { input, function, arguments } => {
+                let (picker, maker) = (
+                    constants.mapper(&MapFilterProject::cells(arguments.clone())),
+                    self.maker.clone(),
+                );
+                let (mut calculator, last) =
+                    (Calculator::new(*function, maker.clone()), node.arity - 1);
+                let applied = self.at_leader(*input).map(move |row| {
+                    row.with(
+                        last,
+                        calculator.apply(&picker.apply::<Wide>(row.cells()).unwrap_or_default()),
+                    )
+                });
+                applied
+                    .inspect(move |(row, time, diff)| maker.count(row.cells()[last], time, *diff))
+            }
+            Operator::Reduce { input, group, reducer } => {
+                let reduction = Reduction::new(
+                    reducer,
+                    *group,
+                    self.job.plan.node(*input).arity,
+                    self.maker.clone(),
+                );
+                match node.depth {
+                    0 => reduction.outside_loops(self.rows(*input), self.job),
+                    _ => reduction.inside_loop(self.rows(*input), self.job),
+                }
+            }
+            Operator::RangeJoin(range) => {
+                range_join([range.left, range.right].map(|input| self.rows(input)), range, self.job)
+            }
+            Operator::RangeCount(range) => range_count(
+                [range.left, range.right].map(|input| self.rows(input)),
+                range,
+                self.job,
+            ),
             Operator::Index(_) => return Rendered::Index(self.keyed(id).arrange_by_key()),
             Operator::Join { left, right, shape } => {
                 self.join(node, [*left, *right], shape, strategy)

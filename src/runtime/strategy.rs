@@ -107,6 +107,8 @@ fn retracting(plan: &Plan) -> Vec<bool> {
 fn retracts_by_itself(plan: &Plan, node: &Node) -> bool {
     match node.operator {
         Operator::Count { .. }
+        | Operator::Reduce { .. }
+        | Operator::RangeCount(_)
         | Operator::Signature(_)
         | Operator::Bisimulation(_)
         | Operator::Classes { .. } => true,
@@ -114,7 +116,10 @@ fn retracts_by_itself(plan: &Plan, node: &Node) -> bool {
         // An inner loop starts afresh in each round of the outer one.
         Operator::Edges { .. }
         | Operator::Input(_)
+        | Operator::Occurrences(_)
         | Operator::Facts(_)
+        | Operator::Apply { .. }
+        | Operator::RangeJoin(_)
         | Operator::Map { .. }
         | Operator::Index(_)
         | Operator::Join { .. }

@@ -16,7 +16,11 @@ use timely::progress::{Antichain, PathSummary};
 pub(super) type Epoch = u32;
 
 pub(super) trait Timestamp:
-    timely::progress::Timestamp + Lattice + Refines<Epoch> + differential_dataflow::ExchangeData
+    timely::progress::Timestamp
+    + Lattice
+    + Refines<Epoch>
+    + differential_dataflow::ExchangeData
+    + std::hash::Hash
 {
     /// Goes once round the loop at `depth`.
     fn next_round(depth: usize) -> Self::Summary;
@@ -52,7 +56,9 @@ impl Timestamp for Nested {
 }
 
 /// For plans with no loop inside another: a quarter of the size of [`Nested`].
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 pub(super) struct Flat {
     epoch: Epoch,
     round: u32,

@@ -9,6 +9,7 @@ use timely::worker::Worker;
 
 use super::feed::{EpochInput, Feed, WorkerShare};
 use super::job::Job;
+use super::made_labels::{LabelMaker, Weights};
 use super::operators::in_any_round;
 use super::profile::Profiler;
 use super::render::render;
@@ -26,6 +27,7 @@ pub(super) struct WorkerOutput {
     pub(super) sinks: Vec<Rows>,
     /// One for each node.
     pub(super) costs: Vec<Cost>,
+    pub(super) made: Weights,
 }
 
 /// A worker's end of its two channels.
@@ -45,8 +47,11 @@ pub(super) fn work(worker: &mut Worker, job: &Job, channels: &WorkerChannels) {
 }
 
 fn work_with<T: Timestamp, R: Row>(worker: &mut Worker, job: &Job, channels: &WorkerChannels) {
-    let (mut feed, probe, profiler) =
-        (Feed::<T, R>::new(), ProbeHandle::new(), Profiler::default());
+    let (mut feed, probe, profiler) = (
+        Feed::<T, R>::new(LabelMaker::new(&job.constants.labels)),
+        ProbeHandle::new(),
+        Profiler::default(),
+    );
     if job.settings.profile {
         profiler.listen(worker);
     }
@@ -58,7 +63,7 @@ fn work_with<T: Timestamp, R: Row>(worker: &mut Worker, job: &Job, channels: &Wo
                 let node = job.plan.node(id);
                 let is_need = at >= job.plan.outputs.len();
                 Sink::new(
-                    if is_need { in_any_round(rows, node.depth) } else { rows },
+                    if is_need || node.depth > 0 { in_any_round(rows, node.depth) } else { rows },
                     node.arity,
                     job,
                     &probe,
@@ -70,7 +75,7 @@ fn work_with<T: Timestamp, R: Row>(worker: &mut Worker, job: &Job, channels: &Wo
     let share = WorkerShare { worker: worker.index(), workers: job.settings.workers };
     if share.worker >= share.workers {
         // A follower in a cluster is fed nothing, and only steps until its channels are closed.
-        feed = Feed::new();
+        feed.close();
     }
     for epoch in 0.. {
         let Some(batch) = receive(worker, channels, job) else { return };
@@ -81,13 +86,14 @@ fn work_with<T: Timestamp, R: Row>(worker: &mut Worker, job: &Job, channels: &Wo
         if job.settings.is_live() {
             feed.advance_to(epoch + 1);
         } else {
-            feed = Feed::new();
+            feed.close();
         }
         let is_busy = || !job.budget.is_stopped() && probe.less_equal(&T::to_inner(epoch));
         worker.step_or_park_while(Some(LONGEST_PARK), is_busy);
         let report = WorkerOutput {
             sinks: sinks.iter().map(Sink::take).collect(),
             costs: profiler.take(worker),
+            made: feed.maker.take(),
         };
         if channels.reports.send(report).is_err() {
             return;

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::Duration;
 
@@ -37,6 +38,8 @@ pub(super) struct ServerState {
     pub(super) scheduler: LoadScheduler,
     /// Files whose document sets have been asked for, and are not built yet.
     pub(super) wanted_documents: Mutex<BTreeSet<Location>>,
+    /// Whether a query has been asked that sees occurrences.
+    pub(super) wants_occurrences: AtomicBool,
     /// Tells the updater of those.
     waker: Waker,
     /// Marked at every epoch, for requests that wait.
@@ -96,6 +99,7 @@ impl ServerState {
             database: RwLock::new(database),
             index: RwLock::default(),
             wanted_documents: Mutex::default(),
+            wants_occurrences: Default::default(),
             epochs: watch::Sender::new(()),
             listeners: Mutex::default(),
             lease: Lease::default(),
@@ -127,6 +131,12 @@ impl ServerState {
             self.waker.wake();
         }
         can_be_built
+    }
+
+    pub(super) fn ask_for_occurrences(&self) {
+        if !self.wants_occurrences.swap(true, Ordering::Relaxed) {
+            self.waker.wake();
+        }
     }
 
     /// Looks again after every epoch, until the finding is final or `wait_ms` have passed.

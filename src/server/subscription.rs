@@ -114,7 +114,7 @@ pub(super) fn answer(
         .listings()
         .try_for_each(|listing| subscription.send(Event::line(json!({ "listing": listing }))))?;
     if !options.expand {
-        script.queries.iter_mut().for_each(open_root);
+        script.queries.iter_mut().for_each(|query| open_root(query, true));
     }
     let reach = if options.expand { Reach::All } else { Reach::Unnamed };
     subscription.send(Event::Busy)?;
@@ -207,10 +207,27 @@ impl Subscription<'_> {
         let mut error = index.error.clone();
         match (&mut self.run, roots) {
             (Some(run), _) => {
-                if std::mem::take(&mut self.owes_reset) {
-                    writeln!(lines, "{}", json!({ "epoch": epoch, "reset": true }))?;
+                let mut warnings = Vec::new();
+                let verdict = run.queries.judge(database.store(), |_| true, &mut warnings);
+                warnings
+                    .iter()
+                    .try_for_each(|warning| writeln!(lines, "{}", json!({ "warning": warning })))?;
+                if let Err(failure) = verdict {
+                    error = error.or(Some(failure.to_string()));
+                } else {
+                    if std::mem::take(&mut self.owes_reset) {
+                        writeln!(lines, "{}", json!({ "epoch": epoch, "reset": true }))?;
+                    }
+                    run.show(&mut lines, epoch, database.store(), self.options)?;
                 }
-                run.show(&mut lines, epoch, database.store(), self.options)?;
+            }
+            (None, Some(_))
+                if program.rules.reads_occurrences() && !database.store().has_occurrences() =>
+            {
+                shared.ask_for_occurrences();
+                if error.is_none() {
+                    return Ok(Progress::StillLoading);
+                }
             }
             (None, Some(roots)) => {
                 let data = database.store().snapshot();
@@ -276,13 +293,14 @@ impl Running {
         let was_shown = std::mem::replace(&mut self.is_shown, true);
         let outcome = |(at, update)| Outcome { previous: was_shown.then_some(at), update };
         let outcomes = self.queries.take_updates().into_iter().enumerate().map(outcome).collect();
-        let changed = self.views.write_epoch(out, (OutputFormat::Json, epoch), outcomes, store)?;
+        let changed =
+            self.views.write_epoch(out, (OutputFormat::Json.into(), epoch), outcomes, store)?;
         for at in changed.into_iter().filter(|_| options.equations) {
             let mut text = Vec::new();
             self.views
                 .value(at, store)
                 .iter()
-                .try_for_each(|it| it.write(&mut text, OutputFormat::Text, at + 1))?;
+                .try_for_each(|it| it.write(&mut text, OutputFormat::Text.into(), at + 1))?;
             let text = String::from_utf8_lossy(&text);
             writeln!(out, "{}", json!({ "epoch": epoch, "query": at + 1, "equations": text }))?;
         }

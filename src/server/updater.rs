@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::convert::Infallible;
 use std::ops::Deref;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use parking_lot::RwLockReadGuard;
@@ -185,7 +186,9 @@ impl MaintainedView for StoreUpdater {
             let index = shared.index.read();
             index.has_loaded && index.error.is_none()
         };
-        if self.take_wanted_documents() || !changed.is_empty() || !is_settled {
+        let is_tracking_new = shared.wants_occurrences.load(Ordering::Relaxed)
+            && shared.database.write().store_mut().track_occurrences();
+        if self.take_wanted_documents() || is_tracking_new || !changed.is_empty() || !is_settled {
             let updated = self.update(&shared.roots, changed, true);
             shared.database.read().store().reader().forget_prefetched();
             let mut has_lost = updated?;

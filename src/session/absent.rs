@@ -3,6 +3,7 @@
 use foldhash::HashSet;
 
 use super::Database;
+use super::astray::astray_warning;
 use crate::delta::check::tree::Query;
 use crate::model::{Edge, Label, LabelText, Labels, SetId, nearest};
 
@@ -16,7 +17,12 @@ impl Database {
         queries: impl IntoIterator<Item = &'a Query>,
         edges: &[Edge],
     ) {
-        self.warnings.extend(self.absent_label_warnings(queries, edges));
+        // A run that starts afresh on more data asks again.
+        for warning in self.absent_label_warnings(queries, edges) {
+            if !self.warnings.contains(&warning) {
+                self.warnings.push(warning);
+            }
+        }
     }
 
     pub(crate) fn absent_label_warnings<'a>(
@@ -24,10 +30,20 @@ impl Database {
         queries: impl IntoIterator<Item = &'a Query>,
         edges: &[Edge],
     ) -> Vec<String> {
+        let queries = Vec::from_iter(queries);
+        let vocabularies = || queries.iter().map(|query| &query.vocabulary);
+        let astray = vocabularies()
+            .flat_map(|it| it.expectations())
+            .filter_map(|it| astray_warning(it, &self.store));
+        let doubts = vocabularies().flat_map(|it| it.doubts()).cloned();
+        doubts.chain(astray).chain(self.labels_absent_from(&queries, edges)).collect()
+    }
+
+    fn labels_absent_from(&self, queries: &[&Query], edges: &[Edge]) -> Vec<String> {
         if !self.holds_all_data() {
             return Vec::new();
         }
-        let sought = queries.into_iter().flat_map(|query| query.vocabulary.expected_of_data());
+        let sought = queries.iter().flat_map(|query| query.vocabulary.expected_of_data());
         let labels = self.labels();
         let mut sought: Vec<_> =
             sought.map(|(text, place)| (place, text, labels.find(text))).collect();

@@ -1,5 +1,6 @@
 //! Why a session could not do what it was asked.
 
+use super::findings::ValueError;
 use crate::delta::TooLarge;
 use crate::model::{Diagnostics, SetName};
 use crate::runtime::EngineError;
@@ -20,6 +21,8 @@ pub(crate) enum SessionError {
     /// The store accepted a name and then had no set for it.
     #[error("there is no set {0}")]
     NoSuchSet(SetName),
+    #[error(transparent)]
+    Value(#[from] ValueError),
     #[error(transparent)]
     Watch(#[from] WatchError),
     #[error(transparent)]

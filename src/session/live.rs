@@ -10,9 +10,9 @@ use crate::delta::check::tree::Query;
 use crate::delta::{QueryProgram, Reach};
 use crate::ir::ExecutionMode;
 use crate::links::LinkLoader;
-use crate::model::{HeldLabels, Location, SetName};
+use crate::model::{Location, SetName};
 use crate::output::Outcome;
-use crate::runtime::{CancellationToken, Cost, CostCentre, EngineError};
+use crate::runtime::{CancellationToken, Cost, CostCentre, EngineError, EngineLabels};
 use crate::store::Change;
 
 pub(super) struct LiveQueries {
@@ -22,7 +22,7 @@ pub(super) struct LiveQueries {
     loader: LinkLoader,
     batches: Vec<Batch>,
     /// The labels of the engines that have ended, which results may still have to be written with.
-    retired: Vec<Arc<HeldLabels>>,
+    retired: Vec<Arc<EngineLabels>>,
     /// Whether the engines have updates that an error has kept from being given.
     is_owing: bool,
     /// The queries to answer.
@@ -85,6 +85,9 @@ impl LiveQueries {
         };
         // The kept queries are compiled only to learn which files they still need.
         let (kept, program) = (compile(true)?, compile(false)?);
+        if program.as_ref().is_some_and(|it| it.rules.reads_occurrences()) {
+            self.database.store.track_occurrences();
+        }
         let roots = kept.iter().chain(&program).flat_map(|it| it.rules.names.clone()).collect();
         self.revision = Some(Revision { queries, previous, program, roots });
         Ok(())
@@ -121,6 +124,13 @@ impl LiveQueries {
             self.retire(|_| true);
             self.start_unanswered(None, None)?;
             self.settle()?;
+        }
+        for Batch { run, positions, .. } in &mut self.batches {
+            run.judge(
+                &self.database.store,
+                |query| positions[query].is_some(),
+                &mut self.database.warnings,
+            )?;
         }
         self.is_owing = false;
         let mut outcomes: Vec<_> = self.batches.iter_mut().flat_map(Batch::take_outcomes).collect();
@@ -194,7 +204,7 @@ impl LiveQueries {
 
     fn retire(&mut self, is_over: impl FnMut(&mut Batch) -> bool) {
         let ended = self.batches.extract_if(.., is_over);
-        self.retired.extend(ended.map(|batch| batch.run.engine.constants()));
+        self.retired.extend(ended.map(|batch| batch.run.engine.labels()));
     }
 
     fn snapshot(&self) -> Arc<Change> {

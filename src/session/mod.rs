@@ -5,10 +5,12 @@
 
 mod absent;
 mod api;
+mod astray;
 mod cached;
 mod database;
 mod driver;
 mod error;
+mod findings;
 mod live;
 mod once;
 mod query_run;
@@ -21,7 +23,8 @@ mod summary_watch;
 mod timings;
 
 pub use self::api::{
-    Answer, Change, Edge, Error, ErrorKind, Mistake, Node, Options, Queries, Session, Set, Watch,
+    Answer, Change, Edge, Error, ErrorKind, Mistake, Node, Options, Queries, Row, Session, Set,
+    Table, Watch,
 };
 pub(crate) use self::database::Database;
 pub(crate) use self::driver::{Advance, Epoch, EpochDriver, MaintainedView};

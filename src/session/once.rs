@@ -10,7 +10,7 @@ use crate::delta::check::tree::Query;
 use crate::ir::ExecutionMode;
 use crate::links::{LinkLoader, read_beneath, read_equations};
 use crate::model::{Edge, Label, SetId, SetName};
-use crate::output::{ResultValue, Update};
+use crate::output::{ResultValue, TableView, Update};
 use crate::runtime::CancellationToken;
 use crate::store::{Change, DataError, Layout, Naming, SetSource, Snapshot, Store};
 
@@ -42,6 +42,7 @@ pub(super) fn evaluate(
             }
             timings.measure("evaluate", || run.step(Arc::new(change)))?;
         }
+        run.judge(&database.store, |_| true, &mut database.warnings)?;
         return Ok(run);
     }
 }
@@ -55,6 +56,10 @@ pub(super) fn whole_result(
 ) -> Result<ResultValue, DataError> {
     let (root, mut built) = match update {
         Update::Boolean(value) => return Ok(ResultValue::Boolean(value.unwrap_or(false))),
+        Update::Table(table) => {
+            return Ok(timings
+                .measure("write", || ResultValue::Table(TableView::whole(table, store, naming))));
+        }
         Update::Set { root, added, .. } => (root.unwrap_or(SetId::EMPTY), added),
     };
     timings.measure("evaluate", || built.sort_unstable());

@@ -2,17 +2,19 @@
 
 use std::sync::Arc;
 
+use super::findings::{Findings, ValueError};
 use super::{Database, SessionError, Settings};
 use crate::delta::{AnswerOutputs, QueryProgram};
 use crate::ir::ExecutionMode;
 use crate::model::{Labels, SetId};
 use crate::output::Update;
 use crate::runtime::{CancellationToken, Engine, EngineError, EngineSettings};
-use crate::store::Change;
+use crate::store::{Change, Store};
 
 pub(crate) struct QueryRun {
     pub(super) engine: Engine,
     answers: Vec<AnswerOutputs>,
+    findings: Findings,
     /// How many edges the engine has been given.
     edges: usize,
 }
@@ -27,7 +29,12 @@ impl QueryRun {
         token: &CancellationToken,
     ) -> Result<Self, EngineError> {
         let engine = Engine::start(&program.rules, roots, labels, settings, token)?;
-        Ok(Self { engine, answers: program.answers.clone(), edges: 0 })
+        Ok(Self {
+            engine,
+            answers: program.answers.clone(),
+            findings: Findings::new(program.checks.clone()),
+            edges: 0,
+        })
     }
 
     /// Starts an engine that suits `data`, which is all that `database` holds, and steps it once.
@@ -47,22 +54,32 @@ impl QueryRun {
 
     pub(crate) fn step(&mut self, change: Arc<Change>) -> Result<(), EngineError> {
         self.edges += change.added.len();
-        self.engine.step(change)
+        self.engine.step(change).map(|()| self.findings.take_in(&mut self.engine))
+    }
+
+    /// As [`Findings::judge`]. The results must be final.
+    pub(crate) fn judge(
+        &mut self,
+        store: &Store,
+        is_asked: impl Fn(usize) -> bool,
+        warnings: &mut Vec<String>,
+    ) -> Result<(), ValueError> {
+        self.findings.judge(store, is_asked, warnings)
     }
 
     /// The net update of each query since the last call.
     pub(crate) fn take_updates(&mut self) -> Vec<Update> {
-        let outputs = self.engine.take_outputs();
-        self.answers.iter().map(|answer| Update::of(*answer, &outputs)).collect()
+        let mut outputs = self.engine.take_outputs();
+        self.answers.iter().map(|answer| Update::of(answer, &mut outputs)).collect()
     }
 
-    /// How many edges all the results have.
+    /// How many edges, rows and values all the results have.
     pub(crate) fn result_size(&self) -> usize {
-        let size = |answer: &AnswerOutputs| match *answer {
-            AnswerOutputs::Boolean(_) => 0,
-            AnswerOutputs::Set { edges, .. } => self.engine.sizes()[edges],
-        };
-        self.answers.iter().map(size).sum()
+        self.answers
+            .iter()
+            .flat_map(AnswerOutputs::bulk)
+            .map(|output| self.engine.sizes()[output])
+            .sum()
     }
 
     /// Whether `change` makes the data large enough for more workers.

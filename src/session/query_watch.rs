@@ -12,16 +12,16 @@ use super::{
 use crate::delta::Reach;
 use crate::delta::check::tree::Query;
 use crate::model::Location;
-use crate::output::{Outcome, ResultViews};
+use crate::output::{Outcome, ResultViews, Style};
 use crate::store::{Naming, OutputFormat, Store};
 
 pub(crate) struct QueryWatch {
     inputs: Vec<ScriptInput>,
     pub(super) live: LiveQueries,
     pub(super) views: ResultViews,
-    format: OutputFormat,
-    /// Whether a result that is itself a named set is followed into its elements.
-    opens_roots: bool,
+    style: Style,
+    /// Whether results open the named sets of the data.
+    expands: bool,
     /// What the `library list` commands gave when the queries were last read, until it is taken.
     listings: Vec<String>,
 }
@@ -31,7 +31,7 @@ impl QueryWatch {
         inputs: Vec<ScriptInput>,
         mut settings: Settings,
         naming: Naming,
-        format: OutputFormat,
+        style: Style,
     ) -> Self {
         settings.data.live = true;
         let expands = matches!(naming, Naming::Expand);
@@ -39,16 +39,18 @@ impl QueryWatch {
             inputs,
             live: LiveQueries::new(settings, if expands { Reach::All } else { Reach::Unnamed }),
             views: ResultViews::new(naming),
-            format,
-            opens_roots: !expands && format != OutputFormat::Json,
+            style,
+            expands,
             listings: Vec::new(),
         }
     }
 
     /// Makes `queries` the ones to answer from the next epoch on.
     pub(super) fn revise(&mut self, mut queries: Vec<Query>) -> Result<(), SessionError> {
-        if self.opens_roots {
-            queries.iter_mut().for_each(open_root);
+        if !self.expands {
+            queries
+                .iter_mut()
+                .for_each(|query| open_root(query, self.style.format != OutputFormat::Json));
         }
         self.live.revise(queries)
     }
@@ -60,7 +62,7 @@ impl QueryWatch {
         epoch: u64,
         outcomes: Vec<Outcome>,
     ) -> io::Result<Vec<usize>> {
-        self.views.write_epoch(out, (self.format, epoch), outcomes, &self.live.database.store)
+        self.views.write_epoch(out, (self.style, epoch), outcomes, &self.live.database.store)
     }
 
     pub(crate) fn take_listings(&mut self) -> Vec<String> {

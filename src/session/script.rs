@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use super::{SessionError, Settings};
 use crate::delta::check::tree::{Body, Query, Term};
 use crate::delta::check::{Command, Library};
+use crate::delta::syntax::Opening;
 use crate::model::{Diagnostics, Location, Source};
 use crate::store::read_text;
 
@@ -18,6 +19,8 @@ pub(crate) enum ScriptInput {
         name: String,
         text: String,
     },
+    /// Likewise, but `select` may be left out.
+    Question(String),
 }
 
 /// One thing to show the user.
@@ -75,11 +78,21 @@ impl Script {
         for input in inputs {
             let source = match input {
                 ScriptInput::File(path) => read_file(path, settings, files)?,
+                ScriptInput::Question(text) => {
+                    Source::new("<query>", text.clone(), Location::within(&settings.directory))
+                }
                 ScriptInput::Text { name, text } => {
                     Source::new(name, text.clone(), Location::within(&settings.directory))
                 }
             };
-            match library.check(&source, &mut |file| read_noted(file, settings, files)) {
+            let opening = if let ScriptInput::Question(_) = input {
+                Opening::ImpliedSelect
+            } else {
+                Opening::Explicit
+            };
+            match library
+                .check_opening(&source, opening, &mut |file| read_noted(file, settings, files))
+            {
                 Ok(commands) => {
                     if script.extend(commands).is_break() {
                         break;
@@ -126,6 +139,9 @@ fn read_library(
     for (name, set) in &settings.sets {
         mistakes.extend(library.declare_set(name, set.clone()).err());
     }
+    for (name, text) in &settings.arguments {
+        mistakes.extend(library.declare_text(name, text).err());
+    }
     for path in &settings.libraries {
         mistakes.extend(library.load(&read_file(path, settings, files)?).err());
     }
@@ -151,20 +167,25 @@ fn read_noted(
     read_text(file, &settings.data).map_err(|error| error.to_string())
 }
 
-/// Makes a result that may be a named set into a new set with the same elements.
-pub(crate) fn open_root(query: &mut Query) {
+/// Makes a result that may be a named set into a new set with the same elements. Unless
+/// `opens_equations`, that is done only for a document set, whose name leads to no equation.
+pub(crate) fn open_root(query: &mut Query, opens_equations: bool) {
     if let Body::Set(term) = &mut query.body
-        && may_be_named(term)
+        && may_be_named(term, opens_equations)
     {
         *term = Term::Union(vec![term.clone()]);
     }
 }
 
-fn may_be_named(term: &Term) -> bool {
+fn may_be_named(term: &Term, by_equation: bool) -> bool {
     match term {
-        Term::Name(_) | Term::Var(_) | Term::If(_) => true,
-        Term::Let(local) => may_be_named(&local.body),
-        Term::Call(call) => may_be_named(&call.definition.body),
+        Term::Name(name) => by_equation || name.simple.is_none(),
+        Term::Var(_) => by_equation,
+        Term::If(it) => {
+            by_equation || [&it.then, &it.otherwise].iter().all(|it| may_be_named(it, false))
+        }
+        Term::Let(local) => may_be_named(&local.body, by_equation),
+        Term::Call(call) => may_be_named(&call.definition.body, by_equation),
         _ => false,
     }
 }

@@ -25,6 +25,8 @@ pub(crate) struct Settings {
     /// The base of relative names in text that no file holds.
     pub(crate) directory: PathBuf,
     pub(crate) sets: Vec<(String, SetName)>,
+    /// Text constants, each after its name.
+    pub(crate) arguments: Vec<(String, String)>,
     pub(crate) libraries: Vec<PathBuf>,
     pub(crate) max_query_depth: usize,
     pub(crate) max_query_size: usize,

@@ -4,6 +4,7 @@ use std::hash::Hash;
 
 use foldhash::HashMap;
 
+use super::TableChange;
 use crate::model::{Edge, Location, SetId};
 
 /// A net difference: nothing is both added and removed, and nothing occurs twice.
@@ -18,6 +19,11 @@ pub(crate) struct Change {
     /// Sets that have become stubs, and those that are stubs no longer.
     pub(crate) stubbed: Vec<SetId>,
     pub(crate) unstubbed: Vec<SetId>,
+    /// Sets that have come to be written with an element twice, and those that are no longer.
+    pub(crate) repeating: Vec<SetId>,
+    pub(crate) unrepeating: Vec<SetId>,
+    /// One after another. Empty unless the store tracks occurrences.
+    pub(crate) tables: Vec<TableChange>,
     /// At least the files that have come, gone or been read again.
     pub(crate) files: Vec<Location>,
 }
@@ -45,8 +51,12 @@ impl Change {
             sum.unnamed.extend(change.unnamed);
             sum.stubbed.extend(change.stubbed);
             sum.unstubbed.extend(change.unstubbed);
+            sum.repeating.extend(change.repeating);
+            sum.unrepeating.extend(change.unrepeating);
+            sum.tables.extend(change.tables);
             sum.files.extend(change.files);
         }
+        cancel(&mut sum.repeating, &mut sum.unrepeating);
         cancel(&mut sum.added, &mut sum.removed);
         cancel(&mut sum.named, &mut sum.unnamed);
         cancel(&mut sum.stubbed, &mut sum.unstubbed);
@@ -56,12 +66,15 @@ impl Change {
     pub(crate) fn is_empty(&self) -> bool {
         !self.has_names()
             && !self.has_edges()
-            && self.stubbed.is_empty()
-            && self.unstubbed.is_empty()
+            && self.tables.is_empty()
+            && [&self.stubbed, &self.unstubbed, &self.repeating, &self.unrepeating]
+                .iter()
+                .all(|sets| sets.is_empty())
     }
 
     /// Makes the difference net. A document set can leave one part of its file and enter another.
     pub(super) fn cancel_opposites(&mut self) {
+        cancel(&mut self.repeating, &mut self.unrepeating);
         if cancel(&mut self.named, &mut self.unnamed) {
             cancel(&mut self.added, &mut self.removed);
         }

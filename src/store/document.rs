@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::Version;
 use super::error::FilePosition;
+use super::occurrence::Record;
 use crate::model::{Label, LabelTable, Location, Texts};
 
 /// What every reader produces, and the store consumes.
@@ -19,6 +20,8 @@ pub(crate) struct Document {
     pub(super) nested: Vec<Span>,
     pub(super) elements: Vec<(Label, Member)>,
     pub(super) document_set: DocumentSet,
+    /// Only for queries that see occurrences.
+    pub(super) records: Option<Vec<Record<Member>>>,
     pub(super) links: Vec<Link>,
     pub(super) linked_files: Vec<Location>,
     pub(super) warnings: Vec<(FilePosition, String)>,
@@ -62,7 +65,7 @@ pub(super) struct Link {
 
 /// A [`MemberKind`] in 32 bits.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Member(u32);
+pub(crate) struct Member(u32);
 
 pub(super) enum MemberKind {
     Empty,

@@ -11,6 +11,7 @@ mod fetch;
 mod format;
 mod graph_file;
 mod monitor;
+mod occurrence;
 mod options;
 mod read;
 mod sets;
@@ -24,12 +25,13 @@ pub(crate) use self::fetch::{Fingerprint, Version, decode_text, read_text};
 pub(crate) use self::format::InputFormat;
 pub(crate) use self::graph_file::{GraphFile, minimal_graph};
 pub(crate) use self::monitor::{ChangeMonitor, FileStamp, PendingChanges, Waker, WatchError};
+pub(crate) use self::occurrence::{OccurrenceText, TableChange};
 pub(crate) use self::options::{Limits, LoadProgress, ReadOptions, TextMode};
 #[cfg(fuzzing)]
 pub(crate) use self::read::read_in_isolation;
 pub(crate) use self::read::{Element, FileReader, Prefetched, read_graph};
 pub(crate) use self::sets::{Statistics, Store};
 pub(crate) use self::write::{
-    GraphFormat, GraphSize, Layout, Markup, Naming, OutputFormat, RESULT, SetSource, Snapshot,
-    XML_WDB_FOOTER, XML_WDB_HEADER, replace_file, write_string,
+    Datum, GraphFormat, GraphSize, Layout, Markup, Naming, OutputFormat, RESULT, SetSource,
+    Snapshot, XML_DECLARATION, XML_WDB_FOOTER, XML_WDB_HEADER, replace_file, write_string,
 };

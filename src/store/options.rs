@@ -18,6 +18,8 @@ pub(crate) struct ReadOptions {
     /// The encoding of files that neither mark theirs nor are UTF-8.
     pub(crate) encoding: Option<&'static Encoding>,
     pub(crate) text: Option<TextMode>,
+    /// The path that stands for standard input.
+    pub(crate) standard_input: Option<PathBuf>,
     /// Attributes that give ids in ordinary XML, whatever its DTD says.
     pub(crate) id_attributes: Vec<String>,
     pub(crate) limits: Limits,
@@ -41,6 +43,7 @@ impl Default for ReadOptions {
             input_format: None,
             encoding: None,
             text: None,
+            standard_input: None,
             id_attributes: Vec::new(),
             limits: Limits::default(),
             timeout: Duration::from_secs(30),

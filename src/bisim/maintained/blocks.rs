@@ -11,7 +11,7 @@ use hashbrown::HashTable;
 
 use super::links::Node;
 
-pub(super) type Round = u32;
+pub(crate) type Round = u32;
 
 /// Later than any round.
 pub(super) const NEVER: Round = Round::MAX - 1;

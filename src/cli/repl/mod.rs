@@ -44,7 +44,7 @@ pub(super) fn repl(flags: &Flags) -> Result<(), Failure> {
     let interrupt = Interrupt::catch()
         .map_err(|error| Failure::Usage(format!("cannot catch Ctrl-C: {error}")))?;
     let mut repl =
-        Repl { flags, session, bar, interrupt, transcript: Transcript::new(flags.format()) };
+        Repl { flags, session, bar, interrupt, transcript: Transcript::new(flags.style()) };
     let done = if io::stdin().is_terminal() { repl.converse() } else { repl.read_pipe() };
     // The process is about to end, which frees the data far faster.
     std::mem::forget(repl);

@@ -3,8 +3,13 @@
 //! A wrong part is reported and replaced by a harmless one of the sort that was wanted, so one
 //! pass finds every mistake. A tree with such parts is never handed out.
 
+use foldhash::HashMap;
+
+use super::Route;
+use super::functions::is_predicate;
 use super::scope::{Bound, Meaning, Scope};
-use super::tree::Var;
+use super::select_scope::SelectScope;
+use super::tree::{Generator, Quotation, Var};
 use super::vocabulary::Vocabulary;
 use crate::delta::syntax::ast::{Expr, Kind, Name, Sort};
 use crate::model::{Diagnostic, Place, Source, Span, nearest};
@@ -15,10 +20,16 @@ pub(super) struct Checker<'c> {
     /// That of the query or definition being checked.
     pub(super) vocabulary: Vocabulary,
     pub(super) is_predefined: bool,
+    /// What the present term or formula must be put under: its computed labels and members.
+    pub(super) hoisted: Vec<Generator>,
+    /// The `select`s around, innermost last.
+    pub(super) selects: Vec<SelectScope>,
+    /// How the data is reached by each variable, where that is plain to see.
+    pub(super) routes: HashMap<Var, Route>,
     mistakes: Vec<Diagnostic>,
     next_var: u32,
     /// Each use of a variable in the innermost open definition.
-    uses: Vec<Var>,
+    pub(super) uses: Vec<Var>,
     /// How many definitions are open. A variable is usable only in the frame that declares it.
     frame: usize,
     depth: usize,
@@ -41,6 +52,9 @@ impl<'c> Checker<'c> {
             scope,
             vocabulary: Vocabulary::default(),
             is_predefined: false,
+            hoisted: Vec::new(),
+            selects: Vec::new(),
+            routes: HashMap::default(),
             mistakes: Vec::new(),
             next_var: 0,
             uses: Vec::new(),
@@ -64,6 +78,30 @@ impl<'c> Checker<'c> {
         Place::of(self.source, span)
     }
 
+    pub(super) fn text(&self, span: Span) -> &'c str {
+        &self.source.text()[span.into_range()]
+    }
+
+    pub(super) fn quote(&self, span: Span) -> Quotation {
+        const LONGEST: usize = 60;
+        let text = self.text(span);
+        let mut shown = text[..text.floor_char_boundary(LONGEST)]
+            .split_whitespace()
+            .collect::<Vec<_>>()
+            .join(" ");
+        shown.extend((text.len() > LONGEST).then_some('…'));
+        Quotation { place: self.place(span), text: shown.into(), is_predefined: self.is_predefined }
+    }
+
+    /// Also gives the generators that `check` has hoisted.
+    pub(super) fn hoisting<T>(
+        &mut self,
+        check: impl FnOnce(&mut Self) -> T,
+    ) -> (T, Vec<Generator>) {
+        let outer = std::mem::take(&mut self.hoisted);
+        (check(self), std::mem::replace(&mut self.hoisted, outer))
+    }
+
     /// Notes that a label is looked for. What the predefined queries look for is not the user's.
     pub(super) fn seek(&mut self, label: &str, span: Span) {
         if !self.is_predefined {
@@ -78,7 +116,17 @@ impl<'c> Checker<'c> {
 
     pub(super) fn declare_var(&mut self, name: &str, sort: Sort) -> Var {
         let var = self.fresh_var();
-        self.scope.declare(name, Meaning::Variable { sort, var, frame: self.frame });
+        self.scope.declare(
+            name,
+            Meaning::Variable { sort, var, frame: self.frame, is_occurrence: false },
+        );
+        var
+    }
+
+    pub(super) fn declare_occurrence(&mut self, name: &str) -> Var {
+        let (var, frame) = (self.fresh_var(), self.frame);
+        self.scope
+            .declare(name, Meaning::Variable { sort: Sort::Set, var, frame, is_occurrence: true });
         var
     }
 
@@ -96,7 +144,9 @@ impl<'c> Checker<'c> {
         let outer = (self.next_var, self.deepest, std::mem::take(&mut self.uses));
         (self.next_var, self.deepest) = (0, self.depth);
         self.frame += 1;
+        let around = (std::mem::take(&mut self.selects), std::mem::take(&mut self.routes));
         let checked = self.scoped(check);
+        (self.selects, self.routes) = around;
         self.frame -= 1;
         let height = self.deepest - self.depth;
         (self.next_var, self.deepest, self.uses) = outer;
@@ -149,6 +199,7 @@ impl<'c> Checker<'c> {
             Some(meaning) => {
                 if let Meaning::Variable { var, .. } = meaning {
                     self.uses.push(*var);
+                    self.selects.iter_mut().for_each(|select| select.note_use(*var, name.span));
                 }
                 return Some(meaning.clone());
             }
@@ -168,9 +219,6 @@ impl<'c> Checker<'c> {
             return Some(format!("did you mean `{near}`?"));
         }
         match wanted {
-            Wanted::Value(_) if name.bytes().all(|byte| byte.is_ascii_digit()) => {
-                Some("a numeric comparison starts with `count(…)` or `number(…)`".to_owned())
-            }
             Wanted::Value(Sort::Label) => Some(format!("for the label itself, write '{name}'")),
             Wanted::Value(Sort::Set) => Some(format!(
                 "declare it with `let set constant {name} be …`, or write \"{name}\" for an atom"
@@ -183,7 +231,8 @@ impl<'c> Checker<'c> {
     /// The sort that `expr` has on its face, without checking it.
     pub(super) fn apparent_sort(&self, expr: &Expr<'_>) -> Option<Sort> {
         match &*expr.kind {
-            Kind::Invalid | Kind::If(..) | Kind::Let(..) | Kind::Call(..) => None,
+            Kind::Invalid | Kind::If(..) | Kind::Let(..) | Kind::Call(..) | Kind::AllRows => None,
+            Kind::Function(call) if is_predicate(call.name.text) => Some(Sort::Boolean),
             Kind::Identifier(name) => self.scope.get(name)?.sort(),
             Kind::Label(_) | Kind::Starred(..) => Some(Sort::Label),
             Kind::Atom(_)
@@ -195,10 +244,14 @@ impl<'c> Checker<'c> {
             | Kind::Separate(..)
             | Kind::Recursion(..)
             | Kind::Decorate(..)
-            | Kind::Count(_) => Some(Sort::Set),
+            | Kind::Number(_)
+            | Kind::Path(..)
+            | Kind::Arithmetic(..)
+            | Kind::Function(_)
+            | Kind::Select(_) => Some(Sort::Set),
             Kind::Truth(_)
             | Kind::Compare(..)
-            | Kind::CompareNumbers(..)
+            | Kind::Differ(..)
             | Kind::Member(..)
             | Kind::Prefixed(..)
             | Kind::And(_)
@@ -220,6 +273,7 @@ impl<'c> Checker<'c> {
             }
             (Kind::Label(_), Sort::Set) => Some("an atom takes double quotes"),
             (Kind::Atom(_), Sort::Label) => Some("a label takes single quotes"),
+            (Kind::AllRows, _) => Some("`*` stands only in `count(*)`"),
             (Kind::Starred(..), _) => Some("wildcards stand only in an equality of labels"),
             _ => None,
         };

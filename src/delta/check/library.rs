@@ -8,8 +8,8 @@ use super::declaration::heading;
 use super::scope::{Callable, Meaning, Scope};
 use super::tree::{Body, Definition, Query, Term};
 use crate::delta::syntax::ast::{Declaration, Declared, Sort};
-use crate::delta::syntax::{ast, is_identifier, parse_commands, parse_library};
-use crate::model::{Diagnostic, Diagnostics, Location, SetName, Source};
+use crate::delta::syntax::{Opening, ast, is_identifier, parse_commands, parse_library};
+use crate::model::{AtomText, Diagnostic, Diagnostics, Location, SetName, Source, Span};
 
 const PREDEFINED: &str = include_str!("../../../rules/predefined.delta");
 
@@ -77,13 +77,7 @@ impl Library {
 
     /// Declares a set constant that stands for a set of the data.
     pub(crate) fn declare_set(&mut self, name: &str, set: SetName) -> Result<(), Diagnostics> {
-        if !is_identifier(name) {
-            let source = Source::new("--set", name.to_owned(), nowhere());
-            let span = (0..source.text().len()).into();
-            let message = format!("`{}` cannot be the name of a constant", name.escape_debug());
-            let help = "a name holds letters, digits, `_` and `-`, and is not a keyword";
-            return Err(Diagnostic::new(&source, span, message).with_help(help.to_owned()).into());
-        }
+        refuse_as_name("--set", name)?;
         let heading: Arc<str> = format!("set constant {name}").into();
         let text = format!("{heading} be {set}").into();
         let definition = Arc::new(Definition {
@@ -103,6 +97,15 @@ impl Library {
         Ok(())
     }
 
+    pub(crate) fn declare_text(&mut self, name: &str, text: &str) -> Result<(), Diagnostics> {
+        refuse_as_name("--arg", name)?;
+        let heading: Arc<str> = format!("set constant {name}").into();
+        self.entries
+            .push(Entry { text: format!("{heading} be {}", AtomText(text)).into(), heading });
+        self.scope.declare(name, Meaning::TextConstant(text.to_owned()));
+        Ok(())
+    }
+
     /// The names that are declared.
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
         self.scope.visible().map(|(name, _)| name)
@@ -119,22 +122,34 @@ impl Library {
         source: &Source,
         read: &mut Reader<'_>,
     ) -> Result<Vec<Command>, Diagnostics> {
+        self.check_opening(source, Opening::Explicit, read)
+    }
+
+    pub(crate) fn check_opening(
+        &mut self,
+        source: &Source,
+        opening: Opening,
+        read: &mut Reader<'_>,
+    ) -> Result<Vec<Command>, Diagnostics> {
         self.all_or_nothing(|library, findings| {
             let mut commands = Vec::new();
-            for statement in parse_commands(source, library.max_depth) {
+            for statement in parse_commands(source, opening, library.max_depth) {
                 let mut typing = Vec::new();
                 let mut file = None;
                 match statement.tree {
                     Some(ast::Command::Query { sort, body, span }) => {
-                        let mut checker = library.checker(source);
-                        let body = match sort {
+                        let query;
+                        (query, typing) = library.query(source, span, |checker| match sort {
                             Sort::Boolean => Body::Boolean(checker.formula(&body)),
                             _ => Body::Set(checker.term(&body)),
-                        };
-                        let (vocabulary, place) =
-                            (std::mem::take(&mut checker.vocabulary), checker.place(span));
-                        commands.push(Command::Query(Query { body, vocabulary, place }));
-                        typing = checker.into_mistakes();
+                        });
+                        commands.push(query);
+                    }
+                    Some(ast::Command::Select(select)) => {
+                        let query;
+                        (query, typing) = library
+                            .query(source, select.span, |it| Body::Table(it.select(&select)));
+                        commands.push(query);
                     }
                     Some(ast::Command::Add(declarations)) => {
                         typing = library.add(&declarations, source);
@@ -158,6 +173,21 @@ impl Library {
             }
             commands
         })
+    }
+
+    fn query(
+        &mut self,
+        source: &Source,
+        span: Span,
+        check: impl FnOnce(&mut Checker<'_>) -> Body,
+    ) -> (Command, Vec<Diagnostic>) {
+        let mut checker = self.checker(source);
+        let body = check(&mut checker);
+        let (vocabulary, place) = (std::mem::take(&mut checker.vocabulary), checker.place(span));
+        (
+            Command::Query(Query { body, vocabulary: Arc::new(vocabulary), place }),
+            checker.into_mistakes(),
+        )
     }
 
     fn all_or_nothing<T>(
@@ -214,6 +244,18 @@ impl Library {
         };
         self.entries.iter().map(line).collect::<Vec<_>>().join(if verbose { "\n" } else { "" })
     }
+}
+
+/// Fails unless `name`, which `flag` gives, can be that of a constant.
+fn refuse_as_name(flag: &str, name: &str) -> Result<(), Diagnostics> {
+    if is_identifier(name) {
+        return Ok(());
+    }
+    let source = Source::new(flag, name.to_owned(), nowhere());
+    let span = (0..source.text().len()).into();
+    let message = format!("`{}` cannot be the name of a constant", name.escape_debug());
+    let help = "a name holds letters, digits, `_` and `-`, and is not a keyword";
+    Err(Diagnostic::new(&source, span, message).with_help(help.to_owned()).into())
 }
 
 /// Reads the file that a `library load` in `source` names.

@@ -1,11 +1,18 @@
 //! Resolves names and checks types.
 
 mod checker;
+mod comparison;
 mod declaration;
+mod expression;
 mod formula;
+mod functions;
 mod generator;
 mod library;
+mod path;
+mod route;
 mod scope;
+mod select;
+mod select_scope;
 mod term;
 #[cfg(test)]
 mod tests;
@@ -13,3 +20,4 @@ pub(crate) mod tree;
 mod vocabulary;
 
 pub(crate) use self::library::{Command, Library};
+pub(crate) use self::route::{Expectation, Route};

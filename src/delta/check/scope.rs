@@ -15,8 +15,11 @@ pub(super) enum Meaning {
         sort: Sort,
         var: Var,
         frame: usize,
+        /// Whether it is bound to occurrences, and so has values.
+        is_occurrence: bool,
     },
     LabelConstant(String),
+    TextConstant(String),
     SetConstant(Callable<Term>),
     SetQuery(Callable<Term>),
     BooleanQuery(Callable<Formula>),
@@ -48,7 +51,7 @@ impl Meaning {
         match self {
             Self::Variable { sort, .. } => Some(*sort),
             Self::LabelConstant(_) => Some(Sort::Label),
-            Self::SetConstant(_) => Some(Sort::Set),
+            Self::SetConstant(_) | Self::TextConstant(_) => Some(Sort::Set),
             Self::SetQuery(_) | Self::BooleanQuery(_) | Self::Pending(_) => None,
         }
     }
@@ -58,6 +61,7 @@ impl Meaning {
             Self::Variable { sort: Sort::Label, .. } => "a label variable",
             Self::Variable { .. } => "a set variable",
             Self::LabelConstant(_) => "a label constant",
+            Self::TextConstant(_) => "a text constant",
             Self::SetConstant(_) => "a set constant",
             Self::SetQuery(_) => "a set query",
             Self::BooleanQuery(_) => "a boolean query",

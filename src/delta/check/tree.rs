@@ -7,7 +7,8 @@
 use std::sync::Arc;
 
 use super::vocabulary::Vocabulary;
-use crate::model::{Comparison, LabelRelation, Place, SetName};
+use crate::delta::syntax::ast::Position;
+use crate::model::{Comparison, Function, LabelRelation, Place, SetName};
 
 /// A set or label variable. No two binders of one query or definition share a number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -16,7 +17,7 @@ pub(crate) struct Var(pub(crate) u32);
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Query {
     pub(crate) body: Body,
-    pub(crate) vocabulary: Vocabulary,
+    pub(crate) vocabulary: Arc<Vocabulary>,
     pub(crate) place: Place,
 }
 
@@ -24,6 +25,7 @@ pub(crate) struct Query {
 pub(crate) enum Body {
     Set(Term),
     Boolean(Formula),
+    Table(Box<Select>),
 }
 
 /// A declared query or set constant. Its body uses no variables but its parameters.
@@ -72,7 +74,10 @@ pub(crate) enum Term {
     If(Box<Conditional<Term>>),
     Let(Box<Let<Term>>),
     Call(Call<Term>),
-    Count(Box<Term>),
+    Count(Box<Term>, Quotation),
+    /// The elements that a path yields, or the atom of any other value.
+    Value(Expression),
+    Table(Box<Select>),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -112,7 +117,14 @@ pub(crate) struct Let<B> {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Generator {
     Elements(Binder),
-    Path { start: Term, legs: Vec<(Pattern, PathEnd)> },
+    Path {
+        start: Term,
+        legs: Vec<(Pattern, PathEnd)>,
+    },
+    /// Binds each occurrence, set or value that an expression yields.
+    Items(Var, Expression),
+    /// Binds each value, as a label.
+    Labels(Var, Expression),
 }
 
 /// `label:member in range`.
@@ -125,7 +137,7 @@ pub(crate) struct Binder {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum LabelBinder {
-    Only(String),
+    Only(LabelTerm),
     /// Also stands for `_`, with a variable that no name refers to.
     Declare(Var),
 }
@@ -165,6 +177,10 @@ pub(crate) enum Formula {
     },
     Labels(LabelTerm, LabelRelation, LabelTerm),
     Numbers(Box<Number>, Comparison, Box<Number>),
+    /// Some value on the left stands so to some on the right.
+    Values(Expression, LabelRelation, Expression),
+    Matches(Expression, Expression),
+    Yields(Expression),
     If(Box<Conditional<Formula>>),
     Let(Box<Let<Formula>>),
     Call(Call<Formula>),
@@ -175,6 +191,143 @@ pub(crate) enum Number {
     /// A label read as a decimal number; also a number literal, as written.
     Label(LabelTerm),
     /// The label of an atom, read likewise.
-    Atom(Term),
-    Count(Term),
+    Atom(Term, Quotation),
+    Count(Term, Quotation),
+}
+
+/// A piece of a query as it is written, for messages. All are equal, as places are.
+#[derive(Clone, Debug)]
+pub(crate) struct Quotation {
+    pub(crate) place: Place,
+    pub(crate) text: Arc<str>,
+    /// Whether it is part of the predefined library, and so none of the user's business.
+    pub(crate) is_predefined: bool,
+}
+
+impl PartialEq for Quotation {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+/// It yields any number of occurrences, sets or values.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Expression {
+    pub(crate) kind: Box<ExpressionKind>,
+    pub(crate) quotation: Quotation,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum ExpressionKind {
+    Literal(String, ValueKind),
+    Label(LabelTerm),
+    /// A variable of [`Generator::Items`].
+    Item(Var),
+    Set(Term),
+    /// Its start is an item or a set.
+    Path(Expression, Vec<Step>),
+    /// `count` or `number` of a term.
+    OfTerm(Number),
+    Apply(Function, Vec<Expression>),
+    Text(Expression),
+    Property(Property, Expression),
+    Coalesce(Vec<Expression>),
+    If(Box<Conditional<Expression>>),
+    Aggregate(Aggregate),
+    /// It has one column.
+    Column(Box<Select>),
+}
+
+/// What a value is by its form.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ValueKind {
+    Text,
+    Number,
+    Truth,
+    /// A number if it spells one.
+    Either,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Property {
+    Name,
+    Label,
+    Position,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Step {
+    pub(crate) is_deep: bool,
+    pub(crate) is_attribute: bool,
+    pub(crate) pattern: Pattern,
+    pub(crate) position: Option<Position>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Aggregate {
+    pub(crate) function: AggregateFunction,
+    pub(crate) is_distinct: bool,
+    /// None for `count(*)`.
+    pub(crate) argument: Option<Expression>,
+    /// The [`Select::group`] over whose rows it ranges, if that `select` turns out to have groups.
+    pub(crate) group: Option<Var>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum AggregateFunction {
+    Count,
+    Sum,
+    Average,
+    Min,
+    Max,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Select {
+    pub(crate) generators: Vec<Generator>,
+    pub(crate) condition: Formula,
+    /// Stands for the rows of a group. The variables of the generators are then those of its first.
+    pub(crate) group: Var,
+    /// None if it has no groups; empty if all rows are one.
+    pub(crate) keys: Option<Vec<Expression>>,
+    pub(crate) having: Formula,
+    pub(crate) columns: Vec<(String, Expression)>,
+    pub(crate) is_distinct: bool,
+    /// Each with whether it descends.
+    pub(crate) order: Vec<(Expression, bool)>,
+    pub(crate) limit: Option<usize>,
+}
+
+impl Expression {
+    /// None for what has members, which `=` then compares as sets.
+    pub(crate) fn value_kind(&self) -> Option<ValueKind> {
+        let common = |parts: &mut dyn Iterator<Item = &Self>| {
+            parts
+                .map(Self::value_kind)
+                .reduce(|one, other| if one == other { one } else { Some(ValueKind::Either) })
+                .flatten()
+        };
+        Some(match &*self.kind {
+            ExpressionKind::Item(_) | ExpressionKind::Set(_) | ExpressionKind::Path(..) => {
+                return None;
+            }
+            ExpressionKind::Coalesce(choices) => return common(&mut choices.iter()),
+            ExpressionKind::If(it) => return common(&mut [&it.then, &it.otherwise].into_iter()),
+            ExpressionKind::Column(select) => return select.columns[0].1.value_kind(),
+            ExpressionKind::Literal(_, kind) => *kind,
+            ExpressionKind::Aggregate(Aggregate {
+                function: AggregateFunction::Min | AggregateFunction::Max,
+                argument,
+                ..
+            }) => argument.as_ref().and_then(Self::value_kind).unwrap_or(ValueKind::Either),
+            ExpressionKind::Apply(function, _) if function.gives_number() => ValueKind::Number,
+            ExpressionKind::OfTerm(_)
+            | ExpressionKind::Aggregate(_)
+            | ExpressionKind::Property(Property::Position, _) => ValueKind::Number,
+            ExpressionKind::Label(_)
+            | ExpressionKind::Apply(..)
+            | ExpressionKind::Text(_)
+            | ExpressionKind::Property(..) => ValueKind::Text,
+        })
+    }
 }

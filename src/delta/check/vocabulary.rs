@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use super::Expectation;
 use crate::model::Place;
 
 #[derive(Clone, Debug, Default)]
@@ -12,6 +13,11 @@ pub(crate) struct Vocabulary {
     built: BTreeSet<Arc<str>>,
     /// A count may make any numeral.
     counts: bool,
+    /// A computed label may be any.
+    computes: bool,
+    expectations: Vec<Expectation>,
+    /// Warnings that need no data.
+    doubts: BTreeSet<String>,
 }
 
 /// It adds nothing to the meaning of a query, by which queries are compared.
@@ -34,18 +40,48 @@ impl Vocabulary {
         self.counts = true;
     }
 
+    pub(super) fn build_any(&mut self) {
+        self.computes = true;
+    }
+
+    pub(super) fn expect(&mut self, expectation: Expectation) {
+        if !self
+            .expectations
+            .iter()
+            .any(|it| (&it.route, &it.label) == (&expectation.route, &expectation.label))
+        {
+            self.expectations.push(expectation);
+        }
+    }
+
+    pub(super) fn doubt(&mut self, warning: String) {
+        self.doubts.insert(warning);
+    }
+
+    pub(crate) fn doubts(&self) -> impl Iterator<Item = &String> {
+        self.doubts.iter()
+    }
+
+    pub(crate) fn expectations(&self) -> &[Expectation] {
+        &self.expectations
+    }
+
     pub(super) fn include(&mut self, callee: &Self) {
         for (label, place) in &callee.sought {
             self.sought.entry(label.clone()).or_insert_with(|| place.clone());
         }
         self.built.extend(callee.built.iter().cloned());
         self.counts |= callee.counts;
+        self.computes |= callee.computes;
+        self.doubts.extend(callee.doubts.iter().cloned());
+        callee.expectations.iter().for_each(|it| self.expect(it.clone()));
     }
 
     /// The labels that the query looks for, and that only the data can supply.
     pub(crate) fn expected_of_data(&self) -> impl Iterator<Item = (&str, &Place)> {
-        let is_counted = |label: &str| self.counts && label.parse::<u32>().is_ok();
+        let is_computed =
+            |label: &str| self.computes || self.counts && label.parse::<u32>().is_ok();
         let sought = self.sought.iter().map(|(label, place)| (&**label, place));
-        sought.filter(move |(label, _)| !self.built.contains(*label) && !is_counted(label))
+        sought.filter(move |(label, _)| !self.built.contains(*label) && !is_computed(label))
     }
 }

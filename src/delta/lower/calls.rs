@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use super::binding::Binding;
 use super::frames::{Task, TaskKind};
-use super::lowering::{Binding, Lowering};
+use super::lowering::Lowering;
 use super::set::{Branch, Set};
 use crate::delta::check::tree::{Argument, Call, Formula, Term};
 use crate::ir::{Body, Operand, any_of};
@@ -31,13 +32,11 @@ impl Lowering {
         let mut scope = Vec::new();
         for (parameter, argument) in definition.parameters.iter().zip(&call.arguments) {
             let binding = match argument {
-                Argument::Set(term) => Binding::Set(self.term(term)),
-                Argument::Label(label) => Binding::Label(self.label(label)),
+                Argument::Set(term) => Binding::Set(task.sets.push_mut(self.term(term)).clone()),
+                Argument::Label(label) => {
+                    Binding::Label(task.labels.push_mut(self.label(label)).clone())
+                }
             };
-            match &binding {
-                Binding::Set(set) => task.sets.push(set.clone()),
-                Binding::Label(label) => task.labels.push(label.clone()),
-            }
             scope.push((*parameter, binding));
         }
         self.once(task, |this| {

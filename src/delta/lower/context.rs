@@ -27,6 +27,16 @@ impl Lowering {
         self.framed(Frame { body: body.clone(), binds, needs, ..Frame::default() }, lower)
     }
 
+    /// Likewise, for two bodies that share none of the variables that they generate.
+    pub(super) fn beside<R>(
+        &mut self,
+        mark: Var,
+        [one, other]: [&Body; 2],
+        lower: impl FnOnce(&mut Self) -> R,
+    ) -> R {
+        self.within(mark, one, |this| this.within(mark, other, lower))
+    }
+
     /// Lowers where `body` holds. Its variables from `mark` on are of no further interest.
     pub(super) fn guarded<R>(
         &mut self,
@@ -55,7 +65,12 @@ impl Lowering {
         }
         // Closed work reads no frame, so its outcome is good everywhere.
         let closed = task.is_closed();
+        let checks = self.contextual_checks;
         let outcome = work(self);
+        // Its checks are right only for the present frames.
+        if self.contextual_checks > checks {
+            return outcome;
+        }
         let frame = if closed { 0 } else { self.context.0.len() - 1 };
         self.context.0[frame].done.insert(task, outcome.clone());
         outcome

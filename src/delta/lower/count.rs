@@ -5,11 +5,12 @@ use super::equality::MAX_PATTERN;
 use super::keys::Subjects;
 use super::lowering::Lowering;
 use super::set::Set;
+use crate::delta::check::tree::Quotation;
 use crate::ir::{Body, Definition, Literal, Operand, any_of, negation, same};
 
 impl Lowering {
     /// The count as a label, under a body with one solution.
-    pub(super) fn count(&mut self, set: &Set) -> (Body, Operand) {
+    pub(super) fn count(&mut self, set: &Set, quotation: &Quotation) -> (Body, Operand) {
         let zero = Operand::label("0");
         let mark = self.mark();
         let Some(branch) = self.only_branch(set, None) else { return (Body::new(), zero) };
@@ -22,6 +23,7 @@ impl Lowering {
             self.program.rule("counted", self.demanded(inputs, row, [branch.body, keyed].concat()));
         let definition = Definition::Count { rows, group: inputs.len() };
         let counts = self.program.define("count", inputs.len() + 1, definition);
+        self.doubt_repeats(set, (counts, quotation));
         let (count, any) = (self.fresh(), self.fresh());
         let none = [negation(vec![lookup(counts, inputs, [any.into()])]), same(count.into(), zero)];
         (any_of([vec![lookup(counts, inputs, [count.into()])], none.concat()]), count.into())

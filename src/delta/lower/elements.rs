@@ -1,9 +1,11 @@
 //! Iteration over the elements of a set.
 
+use super::binding::Binding;
 use super::context::MAX_COPIED;
-use super::lowering::{Binding, Lowering};
+use super::lowering::Lowering;
 use super::origins::Origins;
 use super::set::{Branch, Renaming, Set, SetForm};
+use super::values::Scalar;
 use crate::delta::check::tree;
 use crate::delta::check::tree::{Binder, Generator, LabelBinder};
 use crate::ir::{Body, Literal, Operand, Var, any_of, is_false, same, size_of, vars_of};
@@ -141,7 +143,7 @@ impl Lowering {
                 let range = self.term(&binder.range);
                 self.for_elements(
                     &range,
-                    wanted_label(binder).as_ref(),
+                    self.wanted_label(binder).as_ref(),
                     unroll,
                     &mut |this, branch| {
                         this.bound(bindings(binder, branch), |this| {
@@ -150,11 +152,49 @@ impl Lowering {
                     },
                 )
             }
+            Generator::Items(var, expression) => {
+                let mark = self.mark();
+                let ways = self
+                    .items(expression)
+                    .into_iter()
+                    .map(|it| (it.sequence.body, Binding::Item(it.item)));
+                self.for_bindings((mark, *var), ways.collect(), &mut |this| {
+                    this.generate(rest, unroll, lower)
+                })
+            }
+            Generator::Labels(var, expression) => {
+                let mark = self.mark();
+                let Scalar { body, value, .. } = self.some_value(expression, false);
+                self.for_bindings((mark, *var), vec![(body, Binding::Label(value))], &mut |this| {
+                    this.generate(rest, unroll, lower)
+                })
+            }
             Generator::Path { start, legs } => {
                 let start = self.term(start);
                 self.follow(&start, legs, &mut |this| this.generate(rest, unroll, lower))
             }
         }
+    }
+
+    pub(super) fn wanted_label(&self, binder: &Binder) -> Option<Operand> {
+        match &binder.label {
+            LabelBinder::Only(label) => Some(self.label(label)),
+            LabelBinder::Declare(_) => None,
+        }
+    }
+
+    /// Lowers something once for each way in which `var` is bound.
+    fn for_bindings<R>(
+        &mut self,
+        (mark, var): (Var, tree::Var),
+        ways: Vec<(Body, Binding)>,
+        lower: &mut dyn FnMut(&mut Self) -> Yield<R>,
+    ) -> Yield<R> {
+        let each = |(body, binding): (Body, Binding)| {
+            let inner = self.within(mark, &body, |this| this.bound([(var, binding)], &mut *lower));
+            Vec::from_iter(after(&body, inner))
+        };
+        ways.into_iter().flat_map(each).collect()
     }
 
     /// The set of `branches`, made since `mark`, in a form that is cheap to use many times.
@@ -185,13 +225,6 @@ impl Lowering {
 
 pub(super) fn after<R>(body: &[Literal], yielded: Yield<R>) -> impl Iterator<Item = (Body, R)> {
     yielded.into_iter().map(move |(rest, item)| ([body, &rest].concat(), item))
-}
-
-pub(super) fn wanted_label(binder: &Binder) -> Option<Operand> {
-    match &binder.label {
-        LabelBinder::Only(text) => Some(Operand::label(text)),
-        LabelBinder::Declare(_) => None,
-    }
 }
 
 pub(super) fn bindings(binder: &Binder, branch: &Branch) -> Vec<(tree::Var, Binding)> {

@@ -17,7 +17,7 @@ impl Lowering {
         }
         match formula {
             Formula::And(conjuncts) => self.conjunction(conjuncts, MAX_GUARDS),
-            Formula::Or(disjuncts) => any_of(disjuncts.iter().map(|formula| self.formula(formula))),
+            Formula::Or(disjuncts) => any_of(self.in_turn(disjuncts, negation)),
             Formula::Not(inner) => negation(self.formula(inner)),
             Formula::Iff(left, right) => {
                 let [left, right] = [left, right].map(|side| self.copyable(side));
@@ -49,8 +49,12 @@ impl Lowering {
             Formula::Numbers(left, comparison, right) => {
                 let [(left_body, left), (right_body, right)] =
                     [left, right].map(|side| self.number(side));
-                let test = Literal::Test(Test::Number(*comparison), left, right);
-                [left_body, right_body, vec![test]].concat()
+                [left_body, right_body, self.test(Test::Number(*comparison), left, right)].concat()
+            }
+            Formula::Values(left, relation, right) => self.compare_values(left, *relation, right),
+            Formula::Matches(subject, pattern) => self.matches(subject, pattern),
+            Formula::Yields(path) => {
+                any_of(self.items(path).into_iter().map(|it| it.sequence.body))
             }
             Formula::If(conditional) => self.either(conditional),
             Formula::Let(local) => self.local(local, Self::formula),
@@ -58,7 +62,20 @@ impl Lowering {
         }
     }
 
-    fn copyable(&mut self, formula: &Formula) -> Body {
+    /// Each formula counts only where those before it have turned out as `outcome` says.
+    fn in_turn(&mut self, formulas: &[Formula], outcome: fn(Body) -> Body) -> Vec<Body> {
+        let outer = self.assumptions.len();
+        let lower = |formula| {
+            let body = self.formula(formula);
+            self.assumptions.push(outcome(body.clone()));
+            body
+        };
+        let bodies = formulas.iter().map(lower).collect();
+        self.assumptions.truncate(outer);
+        bodies
+    }
+
+    pub(super) fn copyable(&mut self, formula: &Formula) -> Body {
         let mark = self.mark();
         let body = self.formula(formula);
         self.compact(mark, body)
@@ -66,7 +83,7 @@ impl Lowering {
 
     fn conjunction(&mut self, conjuncts: &[Formula], guards: usize) -> Body {
         let Some((first, rest)) = conjuncts.split_first().filter(|_| guards > 0) else {
-            return conjuncts.iter().flat_map(|formula| self.formula(formula)).collect();
+            return self.in_turn(conjuncts, std::convert::identity).concat();
         };
         let mark = self.mark();
         let first = self.formula(first);
@@ -88,24 +105,29 @@ impl Lowering {
     }
 
     /// The label to read as a number, under a body that fails where there is none.
-    fn number(&mut self, number: &Number) -> (Body, Operand) {
+    pub(super) fn number(&mut self, number: &Number) -> (Body, Operand) {
         match number {
             Number::Label(label) => (Body::new(), self.label(label)),
-            Number::Count(term) => {
+            Number::Count(term, quotation) => {
                 let set = self.term(term);
-                self.count(&set)
+                self.count(&set, quotation)
             }
-            Number::Atom(term) => {
+            Number::Atom(term, quotation) => {
                 let set = self.term(term);
-                let mark = self.mark();
-                let Some(Branch { body, label, .. }) = self.only_branch(&set, None) else {
-                    return (vec![Literal::FALSE], Operand::NOTHING);
-                };
-                let atom =
-                    [Branch { body: Body::new(), label: label.clone(), member: Set::empty() }];
-                let is_atom = self.within(mark, &body, |this| this.matches_record(&set, &atom));
-                ([body, is_atom].concat(), label)
+                self.doubt_attributes(&set, quotation);
+                self.atom_label(&set)
             }
         }
+    }
+
+    /// The label of `set`, under a body that fails unless that is an atom.
+    pub(super) fn atom_label(&mut self, set: &Set) -> (Body, Operand) {
+        let mark = self.mark();
+        let Some(Branch { body, label, .. }) = self.only_branch(set, None) else {
+            return (vec![Literal::FALSE], Operand::NOTHING);
+        };
+        let atom = [Branch { body: Body::new(), label: label.clone(), member: Set::empty() }];
+        let is_atom = self.within(mark, &body, |this| this.matches_record(set, &atom));
+        ([body, is_atom].concat(), label)
     }
 }

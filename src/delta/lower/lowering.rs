@@ -1,12 +1,12 @@
 //! The state of lowering one batch of queries.
 
-use super::Reach;
+use super::binding::Binding;
 use super::frames::Context;
 use super::origins::Sites;
-use super::set::Set;
+use super::{Check, Reach};
 use crate::delta::check::tree;
 use crate::delta::check::tree::LabelTerm;
-use crate::ir::{Operand, Program, Var};
+use crate::ir::{Body, Operand, Program, Var};
 use crate::model::Place;
 
 /// Calls are expanded in place, so a short query can be exponentially large.
@@ -28,12 +28,6 @@ pub(crate) struct LowerOptions {
     pub(crate) max_size: usize,
 }
 
-#[derive(Clone)]
-pub(super) enum Binding {
-    Set(Set),
-    Label(Operand),
-}
-
 pub(super) struct Lowering {
     pub(super) program: Program,
     pub(super) options: LowerOptions,
@@ -46,6 +40,14 @@ pub(super) struct Lowering {
     pub(super) scope: Vec<(tree::Var, Binding)>,
     pub(super) context: Context,
     pub(super) sites: Sites,
+    /// What holds here besides the frames, and is of use only to checks.
+    pub(super) assumptions: Vec<Body>,
+    /// Those of the present query.
+    pub(super) checks: Vec<Check>,
+    /// How many checks have been made that depend on where they stand.
+    pub(super) contextual_checks: usize,
+    /// How many atoms of occurrences have been made.
+    pub(super) occurrence_reads: usize,
 }
 
 impl Lowering {

@@ -9,8 +9,12 @@
 //! Such a relation has a column for each variable of the term, and holds rows only for the values
 //! that the enclosing generators produce (see [`context`]).
 
+mod aggregates;
 mod automaton;
+mod binding;
 mod calls;
+mod checks;
+mod comparisons;
 mod context;
 mod count;
 mod decorate;
@@ -18,22 +22,32 @@ mod elements;
 mod equality;
 mod formulas;
 mod frames;
+mod grouping;
+mod item;
 mod keys;
 mod lowering;
 mod origins;
 mod outputs;
 mod paths;
 mod recursion;
+mod representatives;
 mod results;
+mod select;
+mod sequences;
 mod set;
 mod sites;
+mod steps;
+mod tables;
 mod terms;
+mod values;
 
 use self::frames::Context;
 use self::lowering::Lowering;
 pub(crate) use self::lowering::{LowerOptions, TooLarge};
 use self::origins::Sites;
-pub(crate) use self::outputs::{AnswerOutputs, Reach};
+pub(crate) use self::outputs::{
+    AnswerOutputs, CellForm, CellOutput, Check, CheckKind, ColumnOutputs, Reach, TableOutputs,
+};
 use super::check::tree::Query;
 use crate::ir::{Program, SetAccess, optimise};
 
@@ -45,6 +59,8 @@ pub(crate) struct QueryProgram {
     pub(crate) rules: Program,
     /// For each query, where its answer is among the outputs.
     pub(crate) answers: Vec<AnswerOutputs>,
+    /// For each query, what may be amiss.
+    pub(crate) checks: Vec<Vec<Check>>,
 }
 
 pub(crate) fn compile_queries<'a>(
@@ -60,11 +76,16 @@ pub(crate) fn compile_queries<'a>(
         scope: Vec::new(),
         context: Context::new(),
         sites: Sites::default(),
+        assumptions: Vec::new(),
+        checks: Vec::new(),
+        contextual_checks: 0,
+        occurrence_reads: 0,
     };
-    let mut answers = Vec::new();
+    let (mut answers, mut checks) = (Vec::new(), Vec::new());
     for query in queries {
         lowering.size = 0;
         answers.push(lowering.at(&query.place, |this| this.answer(&query.body)));
+        checks.push(std::mem::take(&mut lowering.checks));
         if lowering.size > options.max_size {
             return Err(TooLarge { place: query.place.clone(), limit: options.max_size });
         }
@@ -73,5 +94,5 @@ pub(crate) fn compile_queries<'a>(
     if options.optimise {
         optimise(&mut rules, SetAccess::FromNames);
     }
-    Ok(QueryProgram { rules, answers })
+    Ok(QueryProgram { rules, answers, checks })
 }

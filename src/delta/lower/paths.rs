@@ -1,10 +1,11 @@
 //! Reachability: path expressions and `TC`. Both walk out from their start sets only.
 
 use super::automaton::Automaton;
+use super::binding::Binding;
 use super::context::columns;
 use super::elements::{Yield, after};
 use super::frames::{Task, TaskKind};
-use super::lowering::{Binding, Lowering};
+use super::lowering::Lowering;
 use super::origins::Origins;
 use super::set::{Branch, Known, Set};
 use crate::delta::check::tree::{PathEnd, Pattern};

@@ -1,8 +1,9 @@
 //! The inflationary fixpoint.
 
+use super::binding::Binding;
 use super::context::{columns, operands};
-use super::elements::{bindings, wanted_label};
-use super::lowering::{Binding, Lowering};
+use super::elements::bindings;
+use super::lowering::Lowering;
 use super::set::{Branch, Set};
 use crate::delta::check::tree::Recursion;
 use crate::ir::{Body, Literal, Operand, RelationId, Rule, Vars, relations_of};
@@ -14,7 +15,7 @@ impl Lowering {
         let range = self.term(&recursion.binder.range);
         let inputs = range.free() | &self.free_in(recursion);
         let mark = self.mark();
-        let Some(element) = self.only_branch(&range, wanted_label(&recursion.binder).as_ref())
+        let Some(element) = self.only_branch(&range, self.wanted_label(&recursion.binder).as_ref())
         else {
             return Set::empty();
         };
@@ -26,13 +27,16 @@ impl Lowering {
         let so_far = self.set_of(mark, vec![Branch { body, ..element.clone() }]);
         let mut scope = bindings(&recursion.binder, &element);
         scope.push((recursion.set, Binding::Set(so_far)));
+        let seen = (self.occurrence_reads, self.checks.len());
         let condition = self.within(mark, &element.body, |this| {
             this.bound(scope, |this| this.formula(&recursion.condition))
         });
 
         let mut step = [self.demand(&inputs), element.body.clone(), condition].concat();
         let (mut row, mut classes) = (row, Body::new());
-        for (column, cell) in row.iter_mut().enumerate().skip(inputs.len()) {
+        // Occurrences can tell equal sets apart, and a check reads the rows as they are.
+        let is_pure = seen == (self.occurrence_reads, self.checks.len());
+        for (column, cell) in row.iter_mut().enumerate().skip(inputs.len()).filter(|_| is_pure) {
             if self.read_as_classes(previous, column, &mut step) {
                 let class = Operand::Var(self.fresh());
                 classes.push(Literal::atom(
@@ -91,13 +95,11 @@ impl Lowering {
 
     /// The rule variables that the condition takes from outside.
     fn free_in(&self, recursion: &Recursion) -> Vars {
-        let mut free = Vars::new();
-        for binding in recursion.mentions.iter().filter_map(|var| self.binding(*var)) {
-            match binding {
-                Binding::Set(set) => free.extend(set.free()),
-                Binding::Label(label) => free.extend(label.var()),
-            }
-        }
-        free
+        recursion
+            .mentions
+            .iter()
+            .filter_map(|var| self.binding(*var))
+            .flat_map(Binding::vars)
+            .collect()
     }
 }

@@ -1,7 +1,9 @@
 //! The outputs that make up the answer to a query.
 
+use std::sync::Arc;
+
 use super::lowering::Lowering;
-use super::origins::Origin;
+use super::origins::{Origin, Origins};
 use super::{AnswerOutputs, Reach};
 use crate::delta::check::tree;
 use crate::ir::{Body, Literal, Operand, RelationId, Rule, Var};
@@ -18,26 +20,39 @@ impl Lowering {
                 let set = self.term(term);
                 let known = self.identify(&set);
                 let root = self.program.rule("root", Rule::new([known.id], known.body));
-                let mut origins = self.sites.closure(&known.origins);
-                let row = [Var(0), Var(1), Var(2)];
-                let mut body = Body::new();
-                if self.options.reach == Reach::Built {
-                    origins.remove(&Origin::Stored);
-                } else {
-                    if self.options.reach == Reach::Unnamed {
-                        body.push(Literal::Not(vec![Literal::atom(RelationId::NAMED, [row[0]])]));
-                    }
-                    let reached = self.reachable(root, &origins, body.clone());
-                    body.insert(0, Literal::atom(reached, [row[0]]));
+                AnswerOutputs::Set {
+                    root: self.output(root),
+                    edges: self.result_edges(root, &known.origins, self.options.reach),
                 }
-                body.extend(self.element_of(&origins, row.map(Operand::Var)));
-                let edges = self.program.rule("result", Rule::new(row, body));
-                AnswerOutputs::Set { root: self.output(root), edges: self.output(edges) }
             }
+            tree::Body::Table(select) => AnswerOutputs::Table(Arc::new(self.table_outputs(select))),
         }
     }
 
-    fn output(&mut self, relation: RelationId) -> usize {
+    /// The output of the edges beneath the sets of `roots`.
+    pub(super) fn result_edges(
+        &mut self,
+        roots: RelationId,
+        origins: &Origins,
+        reach: Reach,
+    ) -> usize {
+        let (mut origins, row, mut body) =
+            (self.sites.closure(origins), [Var(0), Var(1), Var(2)], Body::new());
+        if reach == Reach::Built {
+            origins.remove(&Origin::Stored);
+        } else {
+            if reach == Reach::Unnamed {
+                body.push(Literal::Not(vec![Literal::atom(RelationId::NAMED, [row[0]])]));
+            }
+            let reached = self.reachable(roots, &origins, body.clone());
+            body.insert(0, Literal::atom(reached, [row[0]]));
+        }
+        body.extend(self.element_of(&origins, row.map(Operand::Var)));
+        let edges = self.program.rule("result", Rule::new(row, body));
+        self.output(edges)
+    }
+
+    pub(super) fn output(&mut self, relation: RelationId) -> usize {
         self.program.outputs.push(relation);
         self.program.outputs.len() - 1
     }

@@ -169,7 +169,7 @@ impl<'a> Renaming<'a> {
         })
     }
 
-    fn operand(&mut self, operand: &Operand) -> Operand {
+    pub(super) fn operand(&mut self, operand: &Operand) -> Operand {
         operand.var().map_or_else(|| operand.clone(), |var| self.var(var).into())
     }
 
@@ -191,7 +191,7 @@ impl<'a> Renaming<'a> {
         Known { body, id, origins: known.origins.clone() }
     }
 
-    fn set(&mut self, set: &Set) -> Set {
+    pub(super) fn set(&mut self, set: &Set) -> Set {
         if set.free().is_subset(self.kept) {
             return set.clone();
         }

@@ -1,11 +1,13 @@
 //! Terms.
 
+use super::binding::Binding;
 use super::elements::Unroll;
 use super::frames::{Task, TaskKind};
-use super::lowering::{Binding, Lowering};
+use super::item::{Item, Items, Sequence};
+use super::lowering::Lowering;
 use super::origins::Origin;
 use super::set::{Branch, Known, Set, SetForm};
-use crate::delta::check::tree::{Collect, Conditional, Let, Term};
+use crate::delta::check::tree::{Collect, Conditional, ExpressionKind, Let, Term};
 use crate::ir::{Body, Operand, any_of, is_false, negation, same};
 
 impl Lowering {
@@ -17,6 +19,7 @@ impl Lowering {
         match term {
             Term::Var(var) => match self.binding(*var) {
                 Some(Binding::Set(set)) => set.clone(),
+                Some(Binding::Item(item)) => item.member(),
                 _ => unreachable!("the checker binds every set variable"),
             },
             Term::Name(name) => {
@@ -58,9 +61,29 @@ impl Lowering {
             Term::If(conditional) => self.conditional(conditional),
             Term::Let(local) => self.local(local, Self::term),
             Term::Call(call) => self.call_term(call),
-            Term::Count(counted) => {
+            Term::Table(select) => self.table_term(select),
+            Term::Value(expression) => {
+                let (is_path, mut branches) =
+                    (matches!(*expression.kind, ExpressionKind::Path(..)), Vec::new());
+                for Items { sequence: Sequence { body, .. }, item } in self.items(expression) {
+                    match &item {
+                        Item::Element(element) if is_path => branches.push(Branch {
+                            body,
+                            label: element.label.clone(),
+                            member: item.member(),
+                        }),
+                        _ => branches.extend(
+                            self.branches(&item.member())
+                                .into_iter()
+                                .map(|branch| branch.after(&body)),
+                        ),
+                    }
+                }
+                self.set_of(mark, branches)
+            }
+            Term::Count(counted, quotation) => {
                 let counted = self.term(counted);
-                let (body, label) = self.count(&counted);
+                let (body, label) = self.count(&counted, quotation);
                 self.set_of(mark, vec![Branch { body, label, member: Set::empty() }])
             }
         }

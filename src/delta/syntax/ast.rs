@@ -4,11 +4,12 @@
 //! one grammar for all three needs no backtracking at `(`, `if`, `let` or `call`. Chains of
 //! operators are flat, so a tree is only as deep as its brackets.
 
-use crate::model::{Comparison, Quoted, Span, Stars};
+use crate::model::{Comparison, Function, Quoted, Span, Stars};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Command<'a> {
     Query { sort: Sort, body: Expr<'a>, span: Span },
+    Select(Box<Select<'a>>),
     Add(Vec<Declaration<'a>>),
     Load(Name<'a>),
     List { verbose: bool },
@@ -55,7 +56,9 @@ pub(crate) struct Parameter<'a> {
 #[derive(Clone, Debug)]
 pub(crate) struct Expr<'a> {
     pub(crate) kind: Box<Kind<'a>>,
+    /// Without any parentheses around it.
     pub(crate) span: Span,
+    pub(crate) is_parenthesised: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -77,15 +80,23 @@ pub(crate) enum Kind<'a> {
     Separate(Binder<'a>, Expr<'a>),
     Recursion(Name<'a>, Binder<'a>, Expr<'a>),
     Decorate(Expr<'a>, Expr<'a>),
-    Count(Expr<'a>),
-
+    /// A number that cannot be an identifier.
+    Number(&'a str),
+    Path(Expr<'a>, Vec<Step<'a>>),
+    /// Groups to the left.
+    Arithmetic(Expr<'a>, Vec<(Function, Expr<'a>)>),
+    Function(FunctionCall<'a>),
+    /// The `*` of `count(*)`.
+    AllRows,
+    Select(Box<Select<'a>>),
     If(Expr<'a>, Expr<'a>, Expr<'a>),
     Let(Vec<Declaration<'a>>, Expr<'a>),
     Call(Name<'a>, Vec<Expr<'a>>),
 
     Truth(bool),
     Compare(Expr<'a>, Comparison, Expr<'a>),
-    CompareNumbers(Number<'a>, Comparison, Number<'a>),
+    /// `a != b`.
+    Differ(Expr<'a>, Expr<'a>),
     Member(Element<'a>, Expr<'a>),
     /// Outermost prefix first.
     Prefixed(Vec<Prefix<'a>>, Expr<'a>),
@@ -122,16 +133,46 @@ pub(crate) enum Connective {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Number<'a> {
-    Literal(String),
-    Count(Expr<'a>),
-    /// `number(…)` of a label or an atom.
-    Read(Expr<'a>),
+pub(crate) struct FunctionCall<'a> {
+    pub(crate) name: Name<'a>,
+    pub(crate) is_distinct: bool,
+    pub(crate) arguments: Vec<Expr<'a>>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Step<'a> {
+    /// `//`.
+    pub(crate) is_deep: bool,
+    pub(crate) is_attribute: bool,
+    pub(crate) pattern: Pattern<'a>,
+    pub(crate) position: Option<Position>,
+    pub(crate) span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Position {
+    Nth(u32),
+    Last,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Select<'a> {
+    pub(crate) is_distinct: bool,
+    pub(crate) columns: Vec<(Expr<'a>, Option<String>)>,
+    pub(crate) generators: Vec<Generator<'a>>,
+    pub(crate) condition: Option<Expr<'a>>,
+    pub(crate) keys: Vec<Expr<'a>>,
+    pub(crate) having: Option<Expr<'a>>,
+    /// Each with whether it descends.
+    pub(crate) order: Vec<(Expr<'a>, bool)>,
+    pub(crate) limit: Option<usize>,
+    pub(crate) span: Span,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) enum Generator<'a> {
     Elements(Binder<'a>),
+    Occurrences(Name<'a>, Expr<'a>),
     Path(Expr<'a>, Vec<(Pattern<'a>, Expr<'a>)>),
 }
 
@@ -147,6 +188,7 @@ pub(crate) enum LabelBinder<'a> {
     Any,
     Only(String, Span),
     Declare(Name<'a>),
+    Computed(Expr<'a>),
 }
 
 #[derive(Clone, Debug)]
@@ -167,7 +209,7 @@ pub(crate) enum Repetition {
 }
 
 impl<'a> Expr<'a> {
-    pub(super) fn new(kind: Kind<'a>, span: Span) -> Self {
-        Self { kind: Box::new(kind), span }
+    pub(crate) fn new(kind: Kind<'a>, span: Span) -> Self {
+        Self { kind: Box::new(kind), span, is_parenthesised: false }
     }
 }

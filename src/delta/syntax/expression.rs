@@ -1,4 +1,4 @@
-//! The grammar of terms, formulas and declarations.
+//! The grammar of terms and declarations.
 //!
 //! No two alternatives read a nested expression from the same start. That keeps parsing linear,
 //! on wrong input too, since the parser does not memoise.
@@ -6,39 +6,87 @@
 use chumsky::prelude::*;
 
 use super::ast::{
-    Binder, Connective, Declaration, Declared, Element, Expr, Generator, Kind, LabelBinder, Number,
-    Parameter, Prefix, SetOperator, Sort,
+    Declaration, Declared, Element, Expr, FunctionCall, Kind, Name, Parameter, Select, SetOperator,
+    Sort,
 };
+use super::formula::{binder, computed_label, formula, generators};
+use super::is_identifier;
+use super::lexer::Token;
 use super::primitive::{
-    Production, atom, braced, identifier, joined, label, list, name, number_literal, ordering,
-    parenthesised, pattern, placed, quoted_label, set_name, skip_group, spelt, symbol, word,
+    Production, atom, braced, label, list, name, number_literal, parenthesised, placed,
+    quoted_label, set_name, skip_group, spelt, symbol, token_where, word,
 };
-use crate::model::{Comparison, Stars};
+use super::select::{select_clauses, unless_a_name};
+use super::steps::with_steps;
+use crate::model::Function;
 
-const IN: &[&str] = &["in", "<-"];
 const WHERE: &[&str] = &["where", "|"];
 const UNION: &[&str] = &["U", "union"];
 
-/// The two rules that all others recur through.
+/// The rules that all others recur through.
 pub(super) struct Grammar<'t, 'a> {
-    /// An operand: anything without an infix operator outside brackets.
+    /// What a generator ranges over. A formula may follow at once, so it has no function, whose name
+    /// and `(` would be taken for one, and no number.
+    range: Production<'t, 'a, Expr<'a>>,
+    /// A term, a label or a value.
     pub(super) term: Production<'t, 'a, Expr<'a>>,
-    /// A formula, or a lone operand.
+    /// A formula, or a lone term.
     pub(super) formula: Production<'t, 'a, Expr<'a>>,
 }
 
 impl<'t, 'a: 't> Grammar<'t, 'a> {
-    pub(super) fn new() -> Self {
-        let term = recursive(|term| {
-            let term = term.boxed();
-            Self::around(term).operand()
-        });
-        Self::around(term.boxed())
+    /// For the tokens of `text`, in which white space sometimes counts.
+    pub(super) fn new(text: &'a str) -> Self {
+        let over = |primary: Production<'t, 'a, Expr<'a>>| {
+            let call = recursive(|call| {
+                Self::around(text, primary.clone(), call.boxed()).function(name())
+            });
+            Self::around(text, primary, call.boxed())
+        };
+        over(recursive(|primary| over(primary.boxed()).primary()).boxed())
     }
 
-    /// A formula recurs only through the brackets of its terms.
-    fn around(term: Production<'t, 'a, Expr<'a>>) -> Self {
-        Self { formula: formula(&term), term }
+    /// A formula recurs only through the brackets of these two.
+    fn around(
+        text: &'a str,
+        primary: Production<'t, 'a, Expr<'a>>,
+        call: Production<'t, 'a, Expr<'a>>,
+    ) -> Self {
+        let range = operand(with_steps(text, primary.clone()));
+        let number = number_literal(text).filter(|number| !is_identifier(number)).map(Kind::Number);
+        let value = choice((placed(number.boxed()), call, primary)).boxed();
+        let term = arithmetic(text, operand(with_steps(text, value)));
+        Self { formula: formula(text, &term, &range), term, range }
+    }
+
+    pub(super) fn select(&self) -> Production<'t, 'a, Box<Select<'a>>> {
+        select_clauses(&self.formula, generators(&self.term, &self.range))
+    }
+
+    fn subquery(&self) -> Production<'t, 'a, Expr<'a>> {
+        placed(unless_a_name("select").ignore_then(self.select()).map(Kind::Select).boxed())
+    }
+
+    fn function(&self, name: Production<'t, 'a, Name<'a>>) -> Production<'t, 'a, Expr<'a>> {
+        let all_rows = placed(symbol("*").then(symbol(")").rewind()).to(Kind::AllRows).boxed());
+        let arguments = list(choice((self.subquery(), all_rows, self.formula.clone())).boxed(), 0);
+        let arguments =
+            parenthesised(unless_a_name("distinct").or_not().then(arguments).boxed()).map(Some);
+        let arguments = symbol("(")
+            .rewind()
+            .ignore_then(arguments.recover_with(via_parser(skip_group().to(None))));
+        placed(
+            name.then(arguments)
+                .map(|(name, arguments)| match arguments {
+                    Some((distinct, arguments)) => Kind::Function(FunctionCall {
+                        name,
+                        is_distinct: distinct.is_some(),
+                        arguments,
+                    }),
+                    None => Kind::Invalid,
+                })
+                .boxed(),
+        )
     }
 
     pub(super) fn declaration(&self) -> Production<'t, 'a, Declaration<'a>> {
@@ -70,30 +118,16 @@ impl<'t, 'a: 't> Grammar<'t, 'a> {
         .boxed()
     }
 
-    fn operand(&self) -> Production<'t, 'a, Expr<'a>> {
-        let operator = spelt(UNION)
-            .to(SetOperator::Flatten)
-            .or(spelt(&["TC", "tc", "transitiveclosure"]).to(SetOperator::Closure))
-            .map_with(|operator, extra| (operator, extra.span()));
-        let primary = choice([self.bracketed(), self.conditional(), self.declaring(), leaf()]);
-        operator
-            .labelled("a term")
-            .repeated()
-            .collect::<Vec<_>>()
-            .then(primary.labelled("a term"))
-            .map_with(|(operators, operand), extra| {
-                if operators.is_empty() {
-                    return operand;
-                }
-                Expr::new(Kind::SetOperators(operators, operand), extra.span())
-            })
-            .boxed()
+    fn primary(&self) -> Production<'t, 'a, Expr<'a>> {
+        let count = self.function(name().filter(|name| name.text == "count").boxed());
+        choice([self.bracketed(), count, self.conditional(), self.declaring(), leaf()]).boxed()
     }
 
     /// The operands that end in a bracketed group, which is where parsing recovers.
     fn bracketed(&self) -> Production<'t, 'a, Expr<'a>> {
-        let Self { term, formula } = self;
+        let Self { term, formula, range, .. } = self;
         let element = label()
+            .or(computed_label(term))
             .then_ignore(symbol(":"))
             .then(term.clone())
             .map(|(label, member)| Element { label, member })
@@ -102,14 +136,14 @@ impl<'t, 'a: 't> Grammar<'t, 'a> {
 
         let collected = element
             .then_ignore(spelt(WHERE))
-            .then(generators(term))
+            .then(generators(term, range))
             .then(word("and").ignore_then(formula.clone()).or_not())
             .map(|((element, generators), condition)| {
                 Kind::Collect(element, generators, condition)
             });
         let collect = word("collect").ignore_then(braced(collected.boxed()));
 
-        let selection = binder(term).then_ignore(spelt(&["where", "|", "and"]));
+        let selection = binder(term, range).then_ignore(spelt(&["where", "|", "and"]));
         let selection = braced(selection.then(formula.clone()).boxed());
         let separate = word("separate")
             .ignore_then(selection.clone())
@@ -127,7 +161,6 @@ impl<'t, 'a: 't> Grammar<'t, 'a> {
             .ignore_then(name())
             .then(parenthesised(list(term.clone(), 0)))
             .map(|(name, arguments)| Kind::Call(name, arguments));
-        let count = word("count").ignore_then(parenthesised(term.clone())).map(Kind::Count);
 
         let forms = choice([
             enumerate.boxed(),
@@ -136,22 +169,20 @@ impl<'t, 'a: 't> Grammar<'t, 'a> {
             recursion.boxed(),
             decorate.boxed(),
             call.boxed(),
-            count.boxed(),
         ]);
-        let head =
-            spelt(&["collect", "separate", "decorate", "count"])
-                .or(spelt(&["recursion", "call"]).then_ignore(name().or_not()));
+        let head = spelt(&["collect", "separate", "decorate"])
+            .or(spelt(&["recursion", "call"]).then_ignore(name().or_not()));
         let skipped = placed(head.or_not().then(skip_group()).to(Kind::Invalid).boxed());
         placed(forms.boxed()).or(self.group()).recover_with(via_parser(skipped)).boxed()
     }
 
-    /// `(φ)`, `(t)` or `(t U t …)`.
+    /// `(φ)`, `(t)`, `(select …)` or `(t U t …)`.
     fn group(&self) -> Production<'t, 'a, Expr<'a>> {
         let others = spelt(UNION).ignore_then(self.term.clone()).repeated().collect::<Vec<_>>();
-        parenthesised(self.formula.clone().then(others).boxed())
+        parenthesised(self.subquery().or(self.formula.clone()).then(others).boxed())
             .map_with(|(first, mut operands), extra| {
                 if operands.is_empty() {
-                    return first;
+                    return Expr { is_parenthesised: true, ..first };
                 }
                 operands.insert(0, first);
                 Expr::new(Kind::Union(operands), extra.span())
@@ -191,148 +222,51 @@ fn leaf<'t, 'a: 't>() -> Production<'t, 'a, Expr<'a>> {
     label().or(placed(literal.boxed())).boxed()
 }
 
-fn binder<'t, 'a: 't>(term: &Production<'t, 'a, Expr<'a>>) -> Production<'t, 'a, Binder<'a>> {
-    let label = choice((
-        word("_").to(LabelBinder::Any),
-        name().map(LabelBinder::Declare),
-        quoted_label().map_with(|label, extra| LabelBinder::Only(label.text, extra.span())),
-    ));
-    label
-        .labelled("a label")
-        .then_ignore(symbol(":"))
-        .then(name())
-        .then_ignore(spelt(IN))
-        .then(term.clone())
-        .map(|((label, member), range)| Binder { label, member, range })
-        .boxed()
-}
-
-fn generators<'t, 'a: 't>(
-    term: &Production<'t, 'a, Expr<'a>>,
-) -> Production<'t, 'a, Vec<Generator<'a>>> {
-    let stop = term.clone().delimited_by(symbol("<"), symbol(">")).boxed();
-    let leg = pattern().then(stop.clone()).boxed();
-    // After a whole leg, `and` starts the condition of a `collect`.
-    let further = word("and").not().ignore_then(leg.clone()).repeated();
-    let legs = leg.map(|first| vec![first]).foldl(further, |mut legs, leg| {
-        legs.push(leg);
-        legs
-    });
-    let path =
-        word("path").ignore_then(stop).then(legs).map(|(start, legs)| Generator::Path(start, legs));
-    list(path.or(binder(term).map(Generator::Elements)).boxed(), 1)
-}
-
-fn formula<'t, 'a: 't>(term: &Production<'t, 'a, Expr<'a>>) -> Production<'t, 'a, Expr<'a>> {
-    let bound = generators(term).then_ignore(symbol(".").or_not()).boxed();
-    let prefix = choice((
-        word("not").to(Prefix::Not),
-        word("exists").ignore_then(bound.clone()).map(Prefix::Exists),
-        word("forall").ignore_then(bound).map(Prefix::Forall),
-    ));
-    let prefixed = prefix
-        .labelled("a formula")
+fn operand<'t, 'a: 't>(inner: Production<'t, 'a, Expr<'a>>) -> Production<'t, 'a, Expr<'a>> {
+    let operator = spelt(UNION)
+        .to(SetOperator::Flatten)
+        .or(spelt(&["TC", "tc", "transitiveclosure"]).to(SetOperator::Closure))
+        .map_with(|operator, extra| (operator, extra.span()));
+    operator
+        .labelled("a term")
         .repeated()
         .collect::<Vec<_>>()
-        .then(relation(term).labelled("a formula"))
-        .map_with(|(prefixes, body), extra| {
-            if prefixes.is_empty() {
-                return body;
+        .then(inner.labelled("a term"))
+        .map_with(|(operators, operand), extra| {
+            if operators.is_empty() {
+                return operand;
             }
-            Expr::new(Kind::Prefixed(prefixes, body), extra.span())
-        })
-        .boxed();
-    let conjunction = joined(prefixed, word("and"), |all, span| Expr::new(Kind::And(all), span));
-    let disjunction = joined(conjunction, word("or"), |any, span| Expr::new(Kind::Or(any), span));
-    let connective = choice((
-        spelt(&["implies", "=>"]).to(Connective::Implies),
-        symbol("<=").to(Connective::ImpliedBy),
-        spelt(&["iff", "<=>"]).to(Connective::Iff),
-    ));
-    disjunction
-        .clone()
-        .then(connective.then(disjunction).repeated().collect::<Vec<_>>())
-        .map_with(|(first, rest), extra| {
-            if rest.is_empty() {
-                return first;
-            }
-            Expr::new(Kind::Connectives(first, rest), extra.span())
+            Expr::new(Kind::SetOperators(operators, operand), extra.span())
         })
         .boxed()
 }
 
-/// What may follow the first operand of a relation.
-enum Rest<'a> {
-    Compare(Comparison, Expr<'a>),
-    Member(Expr<'a>, Expr<'a>),
-}
-
-/// A comparison, a membership or a lone operand. A formula never is a lone label, so `<=` after
-/// one compares, and anywhere else it is a connective.
-fn relation<'t, 'a: 't>(term: &Production<'t, 'a, Expr<'a>>) -> Production<'t, 'a, Expr<'a>> {
-    let equals = symbol("=")
-        .ignore_then(starred().or(term.clone()).labelled("a term or a label"))
-        .map(|right| Rest::Compare(Comparison::Equal, right))
-        .boxed();
-    let ordered = ordering().then(label()).map(|(order, right)| Rest::Compare(order, right));
-    let member = symbol(":")
-        .ignore_then(term.clone())
-        .then_ignore(spelt(IN))
-        .then(term.clone())
-        .map(|(member, set)| Rest::Member(member, set));
-
-    let numeric_start = spelt(&["count", "number"]).then(symbol("("));
-    let after_label =
-        starred().or(label()).then(choice((equals.clone(), ordered, member)).or_not());
-    let plain =
-        after_label.or(term.clone().then(equals.or_not())).map_with(|(left, rest), extra| {
-            let kind = match rest {
-                None => return left,
-                Some(Rest::Compare(comparison, right)) => Kind::Compare(left, comparison, right),
-                Some(Rest::Member(member, set)) => {
-                    Kind::Member(Element { label: left, member }, set)
-                }
-            };
-            Expr::new(kind, extra.span())
+/// An operator has white space on both sides, since all of them can be parts of names or paths.
+fn arithmetic<'t, 'a: 't>(
+    text: &'a str,
+    operand: Production<'t, 'a, Expr<'a>>,
+) -> Production<'t, 'a, Expr<'a>> {
+    let chain = |operand: Production<'t, 'a, Expr<'a>>, operators: &'static [(&str, Function)]| {
+        let function = |token: Token<'_>| {
+            operators.iter().find(|(sign, _)| *sign == token.text()).map(|(_, it)| *it)
+        };
+        let operator = token_where(text, move |token, spaces| {
+            spaces == [true; 2] && function(token).is_some()
         });
-    numeric_start.not().ignore_then(plain).or(numeric(term)).boxed()
-}
-
-fn starred<'t, 'a: 't>() -> Production<'t, 'a, Expr<'a>> {
-    let before = symbol("*")
-        .ignore_then(identifier())
-        .then(symbol("*").or_not())
-        .map(|(name, after)| Kind::Starred(name, Stars { before: true, after: after.is_some() }));
-    let after = identifier()
-        .then_ignore(symbol("*"))
-        .map(|name| Kind::Starred(name, Stars { before: false, after: true }));
-    placed(before.or(after).boxed())
-}
-
-/// A numeric comparison, or a lone `count(…)`, which is a term.
-fn numeric<'t, 'a: 't>(term: &Production<'t, 'a, Expr<'a>>) -> Production<'t, 'a, Expr<'a>> {
-    let skipped = placed(skip_group().to(Kind::Invalid).boxed());
-    let argument = parenthesised(term.clone()).recover_with(via_parser(skipped)).boxed();
-    let count = word("count").ignore_then(argument.clone());
-    let read = word("number").ignore_then(argument).map(Number::Read);
-    let right = choice((
-        count.clone().map(Number::Count),
-        read.clone(),
-        number_literal().map(Number::Literal),
-    ));
-    // The lexer takes the `<-` of `count(x) <-1` for a membership sign.
-    let below_negative = symbol("<-")
-        .ignore_then(number_literal())
-        .map(|digits| (Comparison::Less, Number::Literal(format!("-{digits}"))));
-    let comparison = symbol("=").to(Comparison::Equal).or(ordering());
-    let rest = comparison.then(right).or(below_negative).labelled("a comparison").boxed();
-
-    let counted = count.then(rest.clone().or_not()).map(|(set, rest)| match rest {
-        Some((comparison, right)) => Kind::CompareNumbers(Number::Count(set), comparison, right),
-        None => Kind::Count(set),
-    });
-    let read = read
-        .then(rest)
-        .map(|(left, (comparison, right))| Kind::CompareNumbers(left, comparison, right));
-    placed(counted.or(read).boxed())
+        let further = operator
+            .map(move |token| function(token).expect("it has been found"))
+            .then(operand.clone());
+        operand
+            .then(further.repeated().collect::<Vec<_>>())
+            .map_with(|(first, rest), extra| match rest.is_empty() {
+                true => first,
+                false => Expr::new(Kind::Arithmetic(first, rest), extra.span()),
+            })
+            .boxed()
+    };
+    let product = chain(
+        operand,
+        &[("*", Function::Multiply), ("/", Function::Divide), ("%", Function::Remainder)],
+    );
+    chain(product, &[("+", Function::Add), ("-", Function::Subtract)])
 }

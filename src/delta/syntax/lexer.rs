@@ -21,7 +21,7 @@ pub(super) enum Token<'a> {
     /// An identifier, a keyword or part of a number.
     #[regex(r"[A-Za-z0-9_\-]+")]
     Word(&'a str),
-    #[regex(r"[(){},;:.|*+?/=<>]|<=|>=|=>|<=>|<-")]
+    #[regex(r"[(){}\[\],;:.|*+?/%@=<>]|!=|<=|>=|=>|<=>|<-")]
     Symbol(&'a str),
     #[regex(r"'([^'\\]|\\(.|\n))*'")]
     Label(&'a str),
@@ -73,4 +73,9 @@ impl fmt::Display for Token<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         show_token(self.text(), out)
     }
+}
+
+/// The tokens of `text` with one space between them, so that two pieces compare as they read.
+pub(crate) fn evenly_spaced(text: &str) -> String {
+    tokens(text).into_iter().map(|(token, _)| token.text()).collect::<Vec<_>>().join(" ")
 }

@@ -2,11 +2,14 @@
 
 pub(crate) mod ast;
 mod expression;
+mod formula;
 mod lexer;
 mod mistake;
 mod parser;
 mod primitive;
+mod select;
+mod steps;
 pub(crate) mod unfinished;
 
-pub(crate) use self::lexer::is_identifier;
-pub(crate) use self::parser::{parse_commands, parse_library};
+pub(crate) use self::lexer::{evenly_spaced, is_identifier};
+pub(crate) use self::parser::{Opening, parse_commands, parse_library};

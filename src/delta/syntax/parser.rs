@@ -19,13 +19,30 @@ pub(crate) struct Statement<T> {
     pub(crate) may_declare: bool,
 }
 
+/// How a text starts a command.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Opening {
+    Explicit,
+    /// One that starts as no command does is taken as following `select`.
+    ImpliedSelect,
+}
+
 /// The commands of a text, up to and including an `exit`.
-pub(crate) fn parse_commands(source: &Source, max_depth: usize) -> Vec<Statement<Command<'_>>> {
+pub(crate) fn parse_commands(
+    source: &Source,
+    opening: Opening,
+    max_depth: usize,
+) -> Vec<Statement<Command<'_>>> {
     let tokens = tokens(source.text());
-    let command = terminated(command(&Grammar::new()));
+    let grammar = Grammar::new(source.text());
+    let (command, clauses) =
+        (terminated(command(&grammar)), terminated(grammar.select().map(Command::Select).boxed()));
     let mut commands = Vec::new();
     for tokens in statements(&tokens) {
-        let statement = parse(&command, tokens, source, max_depth);
+        let is_implied = opening == Opening::ImpliedSelect && !starts_a_command(tokens);
+        let mut statement =
+            parse(if is_implied { &clauses } else { &command }, tokens, source, max_depth);
+        statement.may_declare &= !is_implied;
         let exits = matches!(statement.tree, Some(Command::Exit));
         commands.push(statement);
         if exits {
@@ -41,7 +58,8 @@ pub(crate) fn parse_library(
     max_depth: usize,
 ) -> Vec<Statement<Vec<Declaration<'_>>>> {
     let tokens = tokens(source.text());
-    let declarations = list(Grammar::new().declaration(), 1).then_ignore(symbol(",").or_not());
+    let declarations =
+        list(Grammar::new(source.text()).declaration(), 1).then_ignore(symbol(",").or_not());
     let declarations = terminated(declarations.boxed());
     statements(&tokens).map(|tokens| parse(&declarations, tokens, source, max_depth)).collect()
 }
@@ -65,10 +83,22 @@ fn command<'t, 'a: 't>(grammar: &Grammar<'t, 'a>) -> Production<'t, 'a, Command<
     choice((
         query("set", Sort::Set, &grammar.term),
         query("boolean", Sort::Boolean, &grammar.formula),
+        word("select").ignore_then(grammar.select()).map(Command::Select),
         word("library").ignore_then(library),
         word("exit").to(Command::Exit),
     ))
     .boxed()
+}
+
+fn starts_a_command(tokens: &[Spanned<'_>]) -> bool {
+    let word = |at: usize| tokens.get(at).map_or(";", |(token, _)| token.text());
+    matches!(
+        (word(0), word(1)),
+        ("set" | "boolean", "query")
+            | ("library", "add" | "load" | "list")
+            | ("exit", ";")
+            | ("select", _)
+    )
 }
 
 /// Text left over is an error, and it means that what came before it was cut short.
@@ -90,7 +120,8 @@ fn parse<'t, 'a: 't, T>(
     source: &Source,
     max_depth: usize,
 ) -> Statement<T> {
-    let may_declare = !matches!(tokens, [_, (Token::Word("query"), _), ..]);
+    let may_declare =
+        !matches!(tokens, [_, (Token::Word("query"), _), ..] | [(Token::Word("select"), _), ..]);
     if let Some(span) = first_too_deep(tokens, max_depth) {
         let mistakes = vec![Diagnostic::too_deep(source, span, max_depth)];
         return Statement { tree: None, mistakes, may_declare };
@@ -110,8 +141,9 @@ fn first_too_deep(tokens: &[Spanned<'_>], max_depth: usize) -> Option<Span> {
     let mut previous = "";
     for &(token, span) in tokens {
         match token.text() {
-            "(" | "{" | "if" | "let" => depth += 1,
             // Here the word is a label in a path.
+            "if" | "let" if previous == "/" => {}
+            "(" | "{" | "if" | "let" => depth += 1,
             "fi" | "endlet" if matches!(previous, ">" | "/" | "|" | "(") => {}
             ")" | "}" | "fi" | "endlet" => depth = depth.saturating_sub(1),
             _ => {}

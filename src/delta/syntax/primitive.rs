@@ -5,7 +5,7 @@ use chumsky::prelude::*;
 
 use super::ast::{Expr, Kind, Name, Pattern, Repetition};
 use super::lexer::{RESERVED, Spanned, Token};
-use crate::model::{Comparison, Quoted, Span, decoded};
+use crate::model::{Comparison, Quoted, Span, decoded, is_decimal};
 
 pub(super) type Tokens<'t, 'a> = MappedInput<'t, Token<'a>, Span, &'t [Spanned<'a>]>;
 pub(super) type Failure<'t, 'a> = Rich<'t, Token<'a>>;
@@ -114,25 +114,45 @@ pub(super) fn ordering<'t, 'a: 't>() -> Production<'t, 'a, Comparison> {
     .boxed()
 }
 
-/// Identifiers may be digits and `.` ends a quantifier, so the lexer leaves a number in pieces.
-pub(super) fn number_literal<'t, 'a: 't>() -> Production<'t, 'a, String> {
-    let numeric = |text: &str| text.bytes().all(|byte| b"0123456789eE+-.".contains(&byte));
+/// Any token that `accepts` takes, given whether white space comes before it and after it.
+pub(super) fn token_where<'t, 'a: 't>(
+    text: &'a str,
+    accepts: impl Fn(Token<'a>, [bool; 2]) -> bool + 't,
+) -> Production<'t, 'a, Token<'a>> {
     any()
-        .map_with(|token: Token<'a>, extra| (token.text(), extra.span()))
-        .filter(move |(text, _)| numeric(text))
-        .labelled("a number")
-        .repeated()
-        .at_least(1)
-        .collect::<Vec<(&str, Span)>>()
-        .validate(|pieces, extra, emitter| {
-            let text: String = pieces.iter().map(|(text, _)| *text).collect();
-            let unbroken = pieces.windows(2).all(|pair| pair[0].1.end == pair[1].1.start);
-            if !unbroken || text.parse::<f64>().is_err() {
-                emitter.emit(Rich::custom(extra.span(), "this is not a decimal number"));
-            }
-            text
+        .map_with(|token: Token<'a>, extra| (token, extra.span()))
+        .filter(move |&(token, span): &(_, Span)| {
+            let spaces = [
+                text[..span.start].ends_with(char::is_whitespace),
+                text[span.end..].starts_with(char::is_whitespace),
+            ];
+            accepts(token, spaces)
+        })
+        .map(|(token, _)| token)
+        .boxed()
+}
+
+/// The text of what `pieces` reads.
+pub(super) fn written<'t, 'a: 't, T: 't>(
+    text: &'a str,
+    pieces: Production<'t, 'a, T>,
+) -> Production<'t, 'a, &'a str> {
+    pieces
+        .map_with(move |_, extra| {
+            let span: Span = extra.span();
+            &text[span.into_range()]
         })
         .boxed()
+}
+
+/// Identifiers may be digits and `.` ends a quantifier, so the lexer leaves a number in pieces.
+pub(super) fn number_literal<'t, 'a: 't>(text: &'a str) -> Production<'t, 'a, &'a str> {
+    let is_numeric =
+        |token: Token<'_>| token.text().bytes().all(|byte| b"0123456789eE+-.".contains(&byte));
+    let further = token_where(text, move |token, [is_apart, _]| is_numeric(token) && !is_apart);
+    let pieces =
+        token_where(text, move |token, _| is_numeric(token)).then(further.repeated()).boxed();
+    written(text, pieces).filter(|text| is_decimal(text)).boxed()
 }
 
 /// The regular expression of a path. No keyword has a meaning in it, so all are labels.
@@ -142,16 +162,9 @@ pub(crate) fn pattern<'t, 'a: 't>() -> Production<'t, 'a, Pattern<'a>> {
             "_" => Pattern::Any,
             _ => Pattern::Word(Name { text, span: extra.span() }),
         });
-        let quoted =
-            quoted_label().map_with(|label, extra| Pattern::Label(label.text, extra.span()));
-        let repetition = choice((
-            symbol("*").to(Repetition::Star),
-            symbol("+").to(Repetition::Plus),
-            symbol("?").to(Repetition::Optional),
-        ));
-        let step = choice((bare, quoted, parenthesised(pattern.boxed())))
+        let step = choice((bare, quoted_step(), parenthesised(pattern.boxed())))
             .labelled("a path of labels")
-            .foldl(repetition.repeated(), repeat)
+            .foldl(repetition().repeated(), repeat)
             .boxed();
         let sequence = joined(step, symbol("/"), |steps, _| Pattern::Sequence(steps));
         joined(sequence, symbol("|"), |choices, _| Pattern::Choice(choices))
@@ -159,8 +172,21 @@ pub(crate) fn pattern<'t, 'a: 't>() -> Production<'t, 'a, Pattern<'a>> {
     .boxed()
 }
 
+pub(super) fn quoted_step<'t, 'a: 't>() -> Production<'t, 'a, Pattern<'a>> {
+    quoted_label().map_with(|label, extra| Pattern::Label(label.text, extra.span())).boxed()
+}
+
+pub(super) fn repetition<'t, 'a: 't>() -> Production<'t, 'a, Repetition> {
+    choice((
+        symbol("*").to(Repetition::Star),
+        symbol("+").to(Repetition::Plus),
+        symbol("?").to(Repetition::Optional),
+    ))
+    .boxed()
+}
+
 /// Two repetitions in a row are one, so a run of them adds no depth.
-fn repeat(pattern: Pattern<'_>, outer: Repetition) -> Pattern<'_> {
+pub(super) fn repeat(pattern: Pattern<'_>, outer: Repetition) -> Pattern<'_> {
     match pattern {
         Pattern::Repeat(body, inner) if inner == outer => Pattern::Repeat(body, inner),
         Pattern::Repeat(body, _) => Pattern::Repeat(body, Repetition::Star),

@@ -5,8 +5,11 @@ use super::lexer::{RESERVED, Spanned, Token, tokens};
 /// The keywords that count only where their form stands.
 #[rustfmt::skip]
 const UNRESERVED: &[&str] = &[
-    "add", "be", "boolean", "constant", "count", "exit", "label", "library", "list", "load",
-    "number", "path", "query", "set", "verbose",
+    "abs", "add", "avg", "be", "boolean", "ceil", "coalesce", "concat", "constant", "contains",
+    "count", "desc", "distinct", "ends_with", "exit", "floor", "from", "group", "having", "label",
+    "length", "library", "limit", "list", "load", "lower", "matches", "max", "min", "name", "number",
+    "order", "path", "position", "query", "replace", "round", "select", "set", "starts_with",
+    "substring", "sum", "text", "trim", "upper", "verbose",
 ];
 
 pub(crate) fn keywords() -> impl Iterator<Item = &'static str> {

@@ -8,7 +8,10 @@ use foldhash::HashSet;
 
 use super::analysis::rules_of;
 use crate::ir::program::Compared;
-use crate::ir::{Access, Constant, Definition, Literal, Operand, Program, RelationId, Var};
+use crate::ir::{
+    Access, Constant, Definition, Literal, Operand, Program, Reducer, RelationId, Var,
+};
+use crate::model::Facet;
 
 pub(super) fn restrict_classes(program: &mut Program) {
     let mut pending = Vec::new();
@@ -67,10 +70,13 @@ fn trace(program: &Program, flow: Flow, pending: &mut Vec<Flow>, compared: &mut 
                 );
             }
             Definition::Previous { next: Some(rows), .. }
-            | Definition::Limit { next: rows, .. } => {
+            | Definition::Limit { next: rows, .. }
+            | Definition::Reduce { rows, reducer: Reducer::Top { .. }, .. } => {
                 pending.push(Flow::Column(*rows, column));
             }
-            Definition::Identify { rows, .. } | Definition::Count { rows, .. }
+            Definition::Identify { rows, .. }
+            | Definition::Count { rows, .. }
+            | Definition::Reduce { rows, .. }
                 if column + 1 < program[relation].arity =>
             {
                 pending.push(Flow::Column(*rows, column));
@@ -81,7 +87,9 @@ fn trace(program: &Program, flow: Flow, pending: &mut Vec<Flow>, compared: &mut 
             let (it, here) = (Operand::Var(var), |operand| Flow::of(relation, rule, operand));
             for literal in &rules_of(program, relation)[rule].body {
                 literal.visit(&mut |inner| match inner {
-                    Literal::Atom(RelationId::EDGE, edge) if edge[2] == it => {
+                    Literal::Atom(read, edge)
+                        if members(program, *read).iter().any(|&at| edge[at] == it) =>
+                    {
                         match (edge[0].constant(), edge[1].constant()) {
                             // Members get classes along with their set.
                             (None, None) => pending.push(here(&edge[0])),
@@ -102,5 +110,14 @@ fn trace(program: &Program, flow: Flow, pending: &mut Vec<Flow>, compared: &mut 
                 });
             }
         }
+    }
+}
+
+/// The columns that hold members, in a relation whose first two are a set and a label.
+fn members(program: &Program, relation: RelationId) -> &'static [usize] {
+    match program[relation].definition {
+        Definition::Edge => &[2],
+        Definition::Occurrences(_) => &[Facet::Target as usize, Facet::Member as usize],
+        _ => &[],
     }
 }

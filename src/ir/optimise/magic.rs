@@ -194,7 +194,7 @@ fn find<'a>(
             Literal::Or(bodies) => {
                 bodies.iter().for_each(|inner| find(inner, &shared[at], &around, relation, found))
             }
-            Literal::Same(..) | Literal::Test(..) => {}
+            Literal::Same(..) | Literal::Test(..) | Literal::Apply(..) => {}
         }
     }
 }

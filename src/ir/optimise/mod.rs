@@ -1,6 +1,7 @@
 //! Rewrites that keep the meaning of a program and lower its cost.
 
 mod analysis;
+mod columns;
 mod compared;
 mod inline;
 mod loops;
@@ -13,6 +14,7 @@ use super::Program;
 pub(crate) fn optimise(program: &mut Program, sets: SetAccess) {
     inline::views_of_loops(program);
     simplify::program(program);
+    columns::drop_unread_columns(program);
     loops::drop_needless_carrying(program);
     magic::restrict_loops(program, sets);
     simplify::program(program);

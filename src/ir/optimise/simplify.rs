@@ -4,16 +4,18 @@ use foldhash::HashSet;
 
 use crate::ir::literal::shared_vars;
 use crate::ir::{
-    Access, Body, Definition, Literal, Operand, Program, Rule, Var, Vars, any_of, is_false,
-    negation, same, vars_of,
+    Access, Body, Definition, Literal, Operand, Program, RelationId, Rule, Var, Vars, any_of,
+    is_false, negation, same, vars_of,
 };
 
 pub(super) fn program(program: &mut Program) {
-    for id in program.live() {
-        if let Definition::Rules(rules) = &program[id].definition {
-            let rules = rules.iter().filter_map(|own| rule(program, own.clone()));
-            *program.definition_mut(id) = Definition::Rules(rules.collect());
-        }
+    program.live().into_iter().for_each(|id| relation(program, id));
+}
+
+pub(super) fn relation(program: &mut Program, id: RelationId) {
+    if let Definition::Rules(rules) = &program[id].definition {
+        let rules = rules.iter().filter_map(|own| rule(program, own.clone()));
+        *program.definition_mut(id) = Definition::Rules(rules.collect());
     }
 }
 
@@ -86,7 +88,7 @@ impl Simplifier<'_> {
                 let skipped = usize::from(self.program.source_of(inner).is_some());
                 yielded.extend(operands[skipped..].iter().filter_map(Operand::var));
             }
-            Literal::Same(..) => yielded.extend(inner.vars()),
+            Literal::Same(..) | Literal::Apply(..) => yielded.extend(inner.vars()),
             _ => {}
         });
         yielded

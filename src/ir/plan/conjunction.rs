@@ -108,6 +108,14 @@ impl<'a> Conjunction<'a> {
                     let unit = planner.unit();
                     self.parts.push(planner.graph.filter(&unit, goal.literal));
                 }
+                (Literal::Apply(function, arguments, result), _) => {
+                    let part = match self.parts.iter().position(|part| part.has_all(&goal.needs)) {
+                        _ if goal.needs.is_empty() => planner.unit(),
+                        Some(part) => self.parts.remove(part),
+                        None => continue,
+                    };
+                    self.parts.push(planner.graph.apply(&part, *function, arguments, result));
+                }
                 (Literal::Same(left, right), _) => {
                     let ready =
                         [(left, right), (right, left)].into_iter().find_map(|(target, value)| {
@@ -181,6 +189,16 @@ impl<'a> Conjunction<'a> {
     fn read(&self, planner: &mut Planner<'a>, goal: &Goal<'a>, part: &Part, live: &Vars) -> Part {
         let is_unit = part.node == planner.graph.unit();
         match goal.literal {
+            Literal::Atom(relation, operands)
+                if let Some(selection) = planner.program.selection(*relation) =>
+            {
+                let used =
+                    goal.local.iter().fold(goal.vars.clone(), |used, local| &used | &local.vars);
+                let parts = vec![planner.scan_occurrences(selection, operands, &used, part)];
+                let (goals, wanted) = (goal.local.clone(), goal.vars.clone());
+                let rows = Self { parts, goals, wanted, ..*self }.solve(planner);
+                planner.graph.join(part, &rows)
+            }
             Literal::Atom(relation, operands) => {
                 planner.note_read(*relation, operands.first(), part);
                 let rows = planner.scan(*relation, operands);
@@ -202,7 +220,9 @@ impl<'a> Conjunction<'a> {
                     .collect();
                 planner.graph.any_of(&found, &wanted)
             }
-            Literal::Same(..) | Literal::Test(..) => unreachable!("tests are applied first"),
+            Literal::Same(..) | Literal::Test(..) | Literal::Apply(..) => {
+                unreachable!("tests are applied first")
+            }
         }
     }
 
@@ -294,7 +314,9 @@ impl<'a> Conjunction<'a> {
 
     fn join_pair(&mut self, planner: &mut Planner, pair: Option<(usize, usize)>) -> bool {
         let Some((a, b)) = pair else { return false };
-        self.parts[a] = planner.graph.join(&self.parts[a], &self.parts[b]);
+        let [left, right] = [&self.parts[a], &self.parts[b]];
+        let ranged = planner.graph.range_join([left, right], &mut self.goals);
+        self.parts[a] = ranged.unwrap_or_else(|| planner.graph.join(left, right));
         self.parts.remove(b);
         true
     }
@@ -314,7 +336,7 @@ fn classify(planner: &Planner, goal: &Goal, part: &Part) -> Option<Move> {
         Literal::Not(_) => Move::Exclude,
         Literal::Or(_) if is_filter => Move::Select,
         Literal::Atom(..) | Literal::Or(_) => Move::Branch,
-        Literal::Same(..) | Literal::Test(..) => return None,
+        Literal::Same(..) | Literal::Test(..) | Literal::Apply(..) => return None,
     })
 }
 

@@ -12,6 +12,8 @@ pub(super) struct Goal<'a> {
     pub(super) needs: Vars,
     /// Whether it can be decided on a row that has `vars`, without reading a relation.
     pub(super) is_test: bool,
+    /// The tests and functions that need only this atom, and go before its join.
+    pub(super) local: Vec<Self>,
 }
 
 impl<'a> Goal<'a> {
@@ -25,12 +27,40 @@ impl<'a> Goal<'a> {
                 Literal::Or(bodies) => {
                     bodies.iter().flat_map(|body| needed_by(program, body, &vars)).collect()
                 }
+                Literal::Apply(_, arguments, _) => {
+                    arguments.iter().filter_map(Operand::var).collect()
+                }
                 _ => vars.clone(),
             };
             let is_test = literal.is_pure() && literal.vars() == vars;
-            Self { literal, vars, needs, is_test }
+            Self { literal, vars, needs, is_test, local: Vec::new() }
         };
-        body.iter().zip(shared_vars(body, outer)).map(goal).collect()
+        let mut goals: Vec<_> = body.iter().zip(shared_vars(body, outer)).map(goal).collect();
+        let is_scan = |literal: &&Literal| matches!(literal, Literal::Atom(relation, _) if program.selection(*relation).is_some());
+        body.iter().filter(is_scan).for_each(|scan| Self::gather_local(scan, &mut goals, outer));
+        goals
+    }
+
+    fn gather_local(scan: &Literal, goals: &mut Vec<Self>, outer: &Vars) {
+        let position =
+            |goals: &[Self]| goals.iter().position(|goal| std::ptr::eq(goal.literal, scan));
+        let Some(mut known) = position(goals).map(|at| &goals[at].vars - &goals[at].needs) else {
+            return;
+        };
+        let mut local = Vec::new();
+        while let Some(at) = goals.iter().position(|goal| {
+            (goal.is_test || matches!(goal.literal, Literal::Apply(..)))
+                && !goal.needs.is_empty()
+                && goal.needs.is_subset(&known)
+        }) {
+            known.extend(&goals[at].vars);
+            local.push(goals.remove(at));
+        }
+        let Some(at) = position(goals) else { return };
+        let others = goals.iter().filter(|goal| !std::ptr::eq(goal.literal, scan));
+        let shared: Vars = others.flat_map(|goal| &goal.vars).chain(outer).copied().collect();
+        goals[at].vars = &(&known & &shared) | &goals[at].needs;
+        goals[at].local = local;
     }
 
     /// The variables that it gives a value, once `known` have theirs.

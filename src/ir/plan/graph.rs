@@ -26,7 +26,7 @@ impl OperatorGraph {
         &self.loops[node.index()]
     }
 
-    fn operator(&self, node: NodeId) -> &Operator {
+    pub(super) fn operator(&self, node: NodeId) -> &Operator {
         &self.nodes[node.index()].operator
     }
 

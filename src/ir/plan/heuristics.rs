@@ -6,6 +6,7 @@ use super::conjunction::{Conjunction, others};
 use super::goal::Goal;
 use super::graph::OperatorGraph;
 use crate::ir::{Constant, Literal, Operand, Var, Vars};
+use crate::model::Facet;
 
 /// How good a join is. Earlier fields count first.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -89,9 +90,17 @@ impl Conjunction<'_> {
                     {
                         fields.push((*member, label));
                     }
+                    [Operand::Var(set), Operand::Constant(label), facets @ ..]
+                        if records.contains(set) && facets.len() + 2 == Facet::ALL.len() =>
+                    {
+                        fields.extend(facets.iter().filter_map(|it| Some((it.var()?, label))));
+                    }
                     [Operand::Var(set), Operand::Var(key)] => keys.push((*set, *key)),
                     _ => {}
                 },
+                Literal::Apply(_, arguments, Operand::Var(key)) => {
+                    keys.extend(arguments.iter().filter_map(|it| Some((it.var()?, *key))))
+                }
                 Literal::Same(Operand::Var(left), Operand::Var(right)) => {
                     keys.extend([(*left, *right), (*right, *left)])
                 }

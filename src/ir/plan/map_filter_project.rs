@@ -50,7 +50,7 @@ impl Predicate {
             }
             Literal::Not(body) => Self::NotAll(all(body)),
             Literal::Or(bodies) => Self::Any(bodies.iter().map(all).collect()),
-            Literal::Atom(..) => unreachable!("an atom is joined, not tested"),
+            Literal::Atom(..) | Literal::Apply(..) => unreachable!("only what is pure is tested"),
         }
     }
 }
@@ -59,7 +59,7 @@ impl<C> Predicate<C> {
     fn reads_texts(&self) -> bool {
         match self {
             Self::Same(..) => false,
-            Self::Test(..) => true,
+            Self::Test(test, ..) => test.reads_texts(),
             Self::NotAll(predicates) => predicates.iter().any(Self::reads_texts),
             Self::Any(choices) => choices.iter().flatten().any(Self::reads_texts),
         }
@@ -100,7 +100,7 @@ impl MapFilterProject {
         Self::cells(columns.into_iter().map(Cell::Column))
     }
 
-    pub(super) fn cells(cells: impl IntoIterator<Item = Cell>) -> Self {
+    pub(crate) fn cells(cells: impl IntoIterator<Item = Cell>) -> Self {
         Self { filter: Vec::new(), cells: cells.into_iter().collect() }
     }
 

@@ -9,10 +9,14 @@ mod goal;
 mod graph;
 mod heuristics;
 mod map_filter_project;
+mod occurrences;
 mod operators;
 mod part;
 mod planner;
+mod ranges;
 mod relations;
 
 pub(crate) use self::map_filter_project::{Cell, MapFilterProject, Predicate};
-pub(crate) use self::operators::{ExecutionMode, Index, Need, Node, NodeId, Operator, Plan};
+pub(crate) use self::operators::{
+    ExecutionMode, Index, Need, Node, NodeId, Operator, Plan, RangeJoin,
+};

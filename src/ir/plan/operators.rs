@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{Cell, MapFilterProject};
 use crate::ir::program::LoopId;
-use crate::ir::{Constant, Input, RelationId};
-use crate::model::Place;
+use crate::ir::{Constant, Input, Reducer, RelationId, Test};
+use crate::model::{Function, OccurrenceScan, Place};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub(crate) struct NodeId(pub(super) u32);
@@ -24,8 +24,15 @@ pub(crate) enum Operator {
         set: Option<Constant>,
         label: Option<Constant>,
     },
+    Occurrences(OccurrenceScan<Constant>),
     Input(Input),
     Facts(Vec<Vec<Constant>>),
+    /// Each row, and the function's result after it.
+    Apply {
+        input: NodeId,
+        function: Function,
+        arguments: Vec<Cell>,
+    },
     Map {
         input: NodeId,
         shape: MapFilterProject,
@@ -42,6 +49,10 @@ pub(crate) enum Operator {
         left: NodeId,
         right: NodeId,
     },
+    /// The key, the rest of the left row, and the rest of the right.
+    RangeJoin(RangeJoin),
+    /// Each left row that has matches, and how many. It has one bound, of a total order.
+    RangeCount(RangeJoin),
     Union(Vec<NodeId>),
     Distinct(NodeId),
     Identify {
@@ -59,6 +70,11 @@ pub(crate) enum Operator {
         input: NodeId,
         group: usize,
     },
+    Reduce {
+        input: NodeId,
+        group: usize,
+        reducer: Reducer,
+    },
     Previous {
         cycle: LoopId,
         relation: RelationId,
@@ -75,6 +91,19 @@ pub(crate) struct Index {
     pub(crate) input: NodeId,
     pub(crate) key: Vec<usize>,
     pub(crate) rest: Vec<usize>,
+}
+
+/// Matches rows that agree in their first `key` columns, and meet all `bounds`. Both sides lie
+/// outside all loops, and have no repeats.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct RangeJoin {
+    pub(crate) left: NodeId,
+    pub(crate) right: NodeId,
+    pub(crate) key: usize,
+    /// Columns of the left row, each with how it must stand to `bounded`.
+    pub(crate) bounds: Vec<(usize, Test)>,
+    /// A column of the right row.
+    pub(crate) bounded: usize,
 }
 
 /// How a plan will be run.
@@ -99,10 +128,15 @@ pub(crate) enum Need {
 impl Operator {
     pub(super) fn inputs_mut(&mut self) -> Vec<&mut NodeId> {
         match self {
-            Self::Edges { .. } | Self::Input(_) | Self::Facts(_) | Self::Previous { .. } => {
-                Vec::new()
-            }
+            Self::Edges { .. }
+            | Self::Occurrences(_)
+            | Self::Input(_)
+            | Self::Facts(_)
+            | Self::Previous { .. } => Vec::new(),
             Self::Join { left, right, .. } | Self::Antijoin { left, right } => vec![left, right],
+            Self::RangeJoin(range) | Self::RangeCount(range) => {
+                vec![&mut range.left, &mut range.right]
+            }
             Self::Classes { seeds, edges } => vec![seeds, edges],
             Self::Union(inputs) => inputs.iter_mut().collect(),
             Self::Map { input, .. }
@@ -112,6 +146,8 @@ impl Operator {
             | Self::Signature(input)
             | Self::Bisimulation(input)
             | Self::Count { input, .. }
+            | Self::Apply { input, .. }
+            | Self::Reduce { input, .. }
             | Self::Limit { input, .. } => vec![input],
         }
     }
@@ -157,7 +193,14 @@ impl Plan {
         let mut constants = Vec::new();
         for node in &self.nodes {
             match &node.operator {
-                Operator::Edges { set, label } => {
+                Operator::Apply { arguments, .. } => {
+                    constants.extend(arguments.iter().filter_map(|cell| match cell {
+                        Cell::Constant(constant) => Some(constant.clone()),
+                        Cell::Column(_) => None,
+                    }))
+                }
+                Operator::Edges { set, label }
+                | Operator::Occurrences(OccurrenceScan { source: set, label, .. }) => {
                     constants.extend(set.iter().chain(label).cloned())
                 }
                 Operator::Facts(rows) => constants.extend(rows.iter().flatten().cloned()),

@@ -4,6 +4,7 @@ use super::graph::OperatorGraph;
 use super::map_filter_project::column_of;
 use super::{Cell, MapFilterProject, NodeId, Operator, Predicate};
 use crate::ir::{Literal, Operand, Var, Vars};
+use crate::model::Function;
 
 /// A node whose columns are variables.
 #[derive(Clone, Debug)]
@@ -38,6 +39,28 @@ impl Part {
         self.derived
             .iter()
             .any(|(derived, sources)| *derived == var && sources.iter().all(is_known))
+    }
+
+    /// What is known of a join with `other`.
+    pub(super) fn derived_with(&self, other: &Self) -> Vec<(Var, Vars)> {
+        let mut both = self.clone();
+        other.derived.iter().for_each(|(var, sources)| both.derive(*var, sources.clone()));
+        both.derived
+    }
+
+    /// Notes that `sources` determine `var`, unless that would close a cycle.
+    pub(super) fn derive(&mut self, var: Var, sources: Vars) {
+        let (mut pending, mut seen) = (Vec::from_iter(sources.clone()), Vars::new());
+        while let Some(source) = pending.pop() {
+            if seen.insert(source) {
+                pending.extend(
+                    self.derived.iter().filter(|(it, _)| *it == source).flat_map(|(_, more)| more),
+                );
+            }
+        }
+        if !seen.contains(&var) {
+            self.derived.push((var, sources));
+        }
     }
 
     /// Whether it has at most one row for given values of `key`.
@@ -114,6 +137,29 @@ impl OperatorGraph {
         extended
     }
 
+    /// `part` with the function's result, or those of its rows that have it already.
+    pub(super) fn apply(
+        &mut self,
+        part: &Part,
+        function: Function,
+        arguments: &[Operand],
+        result: &Operand,
+    ) -> Part {
+        let cells = arguments.iter().map(|argument| Cell::of(argument, &part.vars)).collect();
+        let node = self.add(
+            Operator::Apply { input: part.node, function, arguments: cells },
+            part.vars.len() + 1,
+        );
+        let operands: Vec<_> =
+            part.vars.iter().map(|&var| var.into()).chain([result.clone()]).collect();
+        let Part { node, vars, .. } = self.matching(node, &operands);
+        let mut applied = Part { node, vars, ..part.clone() };
+        if let Some(var) = result.var().filter(|&var| !part.has(var)) {
+            applied.derive(var, arguments.iter().filter_map(Operand::var).collect());
+        }
+        applied
+    }
+
     pub(super) fn without_repeats(&mut self, part: &Part) -> Part {
         let node = if part.hidden == 0 { part.node } else { self.distinct(part.node) };
         Part { node, hidden: 0, ..part.clone() }
@@ -144,8 +190,7 @@ impl OperatorGraph {
         let shape = MapFilterProject::columns(0..vars.len());
         let node =
             self.add(Operator::Join { left: left_index, right: right_index, shape }, vars.len());
-        let derived = [left.derived, right.derived].concat();
-        Part { node, vars, hidden: left.hidden + right.hidden, derived }
+        Part { node, vars, hidden: left.hidden + right.hidden, derived: left.derived_with(&right) }
     }
 
     /// The rows of `part` that agree with no row of `unwanted`, whose variables it has.

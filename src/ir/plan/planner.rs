@@ -15,4 +15,6 @@ pub(super) struct Planner<'a> {
     pub(super) relations: HashMap<RelationId, NodeId>,
     pub(super) mode: ExecutionMode,
     pub(super) needs: BTreeSet<(Need, NodeId)>,
+    /// The relations that only checks read, and whether one of them is being planned.
+    pub(super) for_checks: (BTreeSet<RelationId>, bool),
 }

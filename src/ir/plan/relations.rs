@@ -12,7 +12,7 @@ use super::planner::Planner;
 use super::{ExecutionMode, Need, NodeId, Operator, Plan};
 use crate::ir::program::Compared;
 use crate::ir::{
-    Access, Constant, Definition, Input, Operand, Program, RelationId, Rule, Var, Vars,
+    Access, Constant, Definition, Input, Operand, Program, Reducer, RelationId, Rule, Var, Vars,
 };
 
 impl Plan {
@@ -26,14 +26,27 @@ impl<'a> Planner<'a> {
         let mut graph = OperatorGraph::default();
         // A live index folds repeats into counts, which a few cannot overflow.
         graph.max_hidden = u32::from(mode != ExecutionMode::Once);
-        Self { program, graph, relations: HashMap::default(), mode, needs: BTreeSet::new() }
+        let results = program.outputs.iter().filter(|output| !program.checks.contains(output));
+        let for_checks = &program.needed_by(program.checks.clone())
+            - &program.needed_by(results.copied().collect());
+        Self {
+            program,
+            graph,
+            relations: HashMap::default(),
+            mode,
+            needs: BTreeSet::new(),
+            for_checks: (for_checks, false),
+        }
     }
 
     pub(super) fn plan(mut self) -> Plan {
         let mut feedback = HashMap::default();
         let live = self.program.live();
         // Oldest first, so that the planner need not recurse far.
-        for id in live.iter().filter(|id| self.program[**id].place.is_some()) {
+        let is_planned_alone = |id: &&RelationId| {
+            self.program[**id].place.is_some() && self.program.selection(**id).is_none()
+        };
+        for id in Vec::from_iter(live.iter().filter(is_planned_alone)) {
             self.relation(*id);
         }
         for id in live {
@@ -51,6 +64,10 @@ impl<'a> Planner<'a> {
         Part::new(self.graph.unit(), Vec::new())
     }
 
+    pub(super) fn reports_needs(&self) -> bool {
+        self.mode == ExecutionMode::Lazy && !self.for_checks.1
+    }
+
     /// Records, for a lazy plan, that an atom is about to be read for the rows of `part`.
     pub(super) fn note_read(
         &mut self,
@@ -63,7 +80,7 @@ impl<'a> Planner<'a> {
             RelationId::CLASS => Need::Class,
             _ => return,
         };
-        let Some(source) = source.filter(|_| self.mode == ExecutionMode::Lazy) else { return };
+        let Some(source) = source.filter(|_| self.reports_needs()) else { return };
         let unread = self.graph.add(Operator::Input(Input::Unread), 1);
         let need = match (source.var(), need) {
             // Read from every set, it may miss any.
@@ -94,6 +111,20 @@ impl<'a> Planner<'a> {
         let relation = &self.program[relation];
         let is_function = relation.access == Access::Function
             || matches!(relation.definition, Definition::Identify { .. });
+        let key = match &relation.definition {
+            Definition::Reduce {
+                group,
+                reducer:
+                    Reducer::Top { limit: 1, .. } | Reducer::Sum | Reducer::Average | Reducer::List(_),
+                ..
+            } => Some(*group),
+            Definition::Reduce { rows, .. } => self.program[*rows].key,
+            _ => relation.key,
+        };
+        if let Some((key, rest)) = key.map(|key| operands.split_at(key)) {
+            let key: Vars = key.iter().filter_map(Operand::var).collect();
+            rest.iter().filter_map(Operand::var).for_each(|var| part.derive(var, key.clone()));
+        }
         if let Some((Operand::Var(value), arguments)) =
             operands.split_last().filter(|_| is_function)
         {
@@ -108,8 +139,10 @@ impl<'a> Planner<'a> {
             return node;
         }
         let outer = std::mem::replace(&mut self.graph.place, self.program[id].place.clone());
+        let was_for_checks =
+            std::mem::replace(&mut self.for_checks.1, self.for_checks.0.contains(&id));
         let node = self.define(id);
-        self.graph.place = outer;
+        (self.graph.place, self.for_checks.1) = (outer, was_for_checks);
         self.relations.insert(id, node);
         node
     }
@@ -118,6 +151,7 @@ impl<'a> Planner<'a> {
         let relation = &self.program[id];
         let operator = match &relation.definition {
             Definition::Edge => Operator::Edges { set: None, label: None },
+            Definition::Occurrences(_) => unreachable!("each atom scans the facets that it uses"),
             Definition::Input(input) => Operator::Input(*input),
             Definition::Class(compared) => self.classes(compared.as_ref()),
             Definition::Facts(rows) => Operator::Facts(rows.clone()),
@@ -128,8 +162,17 @@ impl<'a> Planner<'a> {
             Definition::Signature(rows) => Operator::Signature(self.relation(*rows)),
             Definition::Bisimulation(rows) => Operator::Bisimulation(self.relation(*rows)),
             Definition::Count { rows, group } => {
-                Operator::Count { input: self.relation(*rows), group: *group }
+                let input = self.relation(*rows);
+                if let Some(counts) = self.graph.range_count(input, *group) {
+                    return counts;
+                }
+                Operator::Count { input, group: *group }
             }
+            Definition::Reduce { rows, group, reducer } => Operator::Reduce {
+                input: self.relation(*rows),
+                group: *group,
+                reducer: reducer.clone(),
+            },
             Definition::Previous { cycle, .. } => {
                 Operator::Previous { cycle: *cycle, relation: id }
             }

@@ -4,12 +4,10 @@
 
 use std::sync::{Arc, OnceLock};
 
-use differential_dataflow::consolidation::consolidate;
 use differential_dataflow::operators::iterate::Variable;
-use timely::dataflow::channels::pact::Exchange;
-use timely::dataflow::operators::{Capability, Operator};
 
 use super::aggregates::{distinct, signatures};
+use super::per_epoch::each_epoch;
 use super::reachable::Reachable;
 use crate::bisim::{Edit, HashKey, Maintained, refine};
 use crate::model::{Edge, Numbered, SetId, Value};
@@ -35,37 +33,21 @@ pub(crate) fn outside_loops<'scope, T: Timestamp, R: Row>(
     key: HashKey,
     live: bool,
 ) -> Collection<'scope, T, R> {
-    Collection::new(edges.inner.unary_frontier(Exchange::new(|_| 0), "Bisimulation", |_, _| {
-        let mut maintained = live.then(|| Maintained::new(key));
-        let mut reachable = Reachable::default();
-        let mut epoch: Option<Capability<T>> = None;
-        let mut batch: Vec<EdgeUpdate> = Vec::new();
-        move |(input, frontier), output| {
-            input.for_each(|stamp, updates: &mut Vec<(R, T, Diff)>| {
-                if let Some((_, time, _)) = updates.first() {
-                    epoch.get_or_insert_with(|| stamp.delayed(time, 0));
-                }
-                batch.extend(updates.drain(..).map(|(row, _, diff)| {
-                    (std::array::from_fn(|column| row.cells()[column]), diff)
-                }));
-            });
-            let Some(epoch) = epoch.take_if(|epoch| !frontier.less_equal(epoch.time())) else {
-                return;
-            };
-            let mut batch = std::mem::take(&mut batch);
-            consolidate(&mut batch);
+    let (mut maintained, mut reachable) =
+        (live.then(|| Maintained::new(key)), Reachable::default());
+    let edges = edges.map(|row| std::array::from_fn(|column| row.cells()[column]));
+    each_epoch(
+        edges,
+        "Bisimulation",
+        |_| 0,
+        move |batch, give| {
             let edits = batch.into_iter().flat_map(edits);
             let edits: Box<dyn Iterator<Item = Edit>> = match coverage {
                 Coverage::Reachable => Box::new(reachable.admit(edits).into_iter()),
                 _ => Box::new(edits),
             };
-            let mut session = output.session(&epoch);
             let mut report = |set: SetId, class: usize, diff: Diff| {
-                session.give((
-                    R::of(&[set.into(), Value(class as u32)]),
-                    epoch.time().clone(),
-                    diff,
-                ));
+                give(R::of(&[set.into(), Value(class as u32)]), diff)
             };
             match (&mut maintained, &coverage) {
                 (Some(maintained), _) => maintained.apply(edits, |change| {
@@ -83,8 +65,8 @@ pub(crate) fn outside_loops<'scope, T: Timestamp, R: Row>(
                 }
                 (None, _) => from_scratch(edits, None, |set, class| report(set, class, 1)),
             }
-        }
-    }))
+        },
+    )
 }
 
 fn edits(([set, label, member], diff): EdgeUpdate) -> impl Iterator<Item = Edit> {

@@ -7,9 +7,15 @@ mod identify;
 mod joins;
 mod needs;
 pub(crate) mod once;
+mod per_epoch;
+mod ranges;
 mod reachable;
+mod reduce;
+mod sorted_rows;
 
 pub(crate) use self::differential_join::differential_join;
 pub(crate) use self::identify::{IdPool, identify};
 pub(crate) use self::joins::{Arrangement, Combiner, Lookup, antijoin_once, keyed};
 pub(crate) use self::needs::in_any_round;
+pub(crate) use self::ranges::{range_count, range_join};
+pub(crate) use self::reduce::Reduction;

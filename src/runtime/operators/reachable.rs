@@ -48,12 +48,13 @@ impl Reachable {
                 admitted.extend(old.into_iter().map(Edit::Add));
             }
         }
-        for edge in waiting {
-            if self.reached.contains(&edge.set) {
-                admitted.push(Edit::Add(edge));
-            } else {
-                self.held_back.insert(edge);
-            }
+        admitted
+            .extend(waiting.extract_if(.., |edge| self.reached.contains(&edge.set)).map(Edit::Add));
+        if self.held_back.is_empty() {
+            // From sorted edges the tree is built in one pass.
+            self.held_back = waiting.into_iter().collect();
+        } else {
+            self.held_back.extend(waiting);
         }
         admitted
     }

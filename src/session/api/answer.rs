@@ -3,13 +3,14 @@
 use std::hash::{Hash, Hasher};
 use std::{fmt, ptr};
 
+use super::Table;
 use crate::model::Vertex;
 use crate::output::ResultValue;
 use crate::store::{Layout, OutputFormat};
 
 /// The result of one query, which later changes of the data do not touch.
 ///
-/// It displays as `true`, as `false`, or as equations that define `Result`.
+/// It displays as `true`, as `false`, as equations that define `Result`, or as rows with tabs.
 pub struct Answer {
     /// The index of its query.
     pub(super) query: usize,
@@ -43,15 +44,23 @@ impl Answer {
     pub fn as_boolean(&self) -> Option<bool> {
         match self.value {
             ResultValue::Boolean(value) => Some(value),
-            ResultValue::Set(_) => None,
+            _ => None,
         }
     }
 
     /// The result of a set query.
     pub fn as_set(&self) -> Option<Set<'_>> {
         match &self.value {
-            ResultValue::Boolean(_) => None,
             ResultValue::Set(layout) => Some(Set { layout, vertex: layout.root() }),
+            _ => None,
+        }
+    }
+
+    /// The result of a `select`.
+    pub fn as_table(&self) -> Option<Table<'_>> {
+        match &self.value {
+            ResultValue::Table(table) => Some(Table(table)),
+            _ => None,
         }
     }
 
@@ -67,9 +76,9 @@ impl Answer {
     fn spell(&self, format: OutputFormat) -> String {
         let mut bytes = Vec::new();
         self.value
-            .write(&mut bytes, format, self.query + 1)
-            .expect("text and JSON can hold any set");
-        String::from_utf8_lossy(bytes.trim_ascii_end()).into_owned()
+            .write(&mut bytes, format.into(), self.query + 1)
+            .expect("text and JSON can hold any result");
+        String::from_utf8_lossy(bytes.strip_suffix(b"\n").unwrap_or(&bytes)).into_owned()
     }
 }
 

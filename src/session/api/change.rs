@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use super::Row;
 use crate::model::{Labels, SetId};
-use crate::output::{ResultChange, SetView};
+use crate::output::{ResultChange, SetView, TableRow};
 
 /// How the result of one query has changed. Its size follows the change, not the result.
 ///
@@ -16,6 +17,8 @@ pub struct Change {
     root: Option<Node>,
     added: Vec<Edge>,
     removed: Vec<Edge>,
+    added_rows: Vec<TableRow>,
+    removed_rows: Vec<TableRow>,
 }
 
 /// One labelled element of one set.
@@ -38,10 +41,18 @@ enum Identity {
 
 impl Change {
     pub(super) fn of(query: usize, change: ResultChange<'_>, labels: &Labels) -> Self {
-        let blank = Self { query, boolean: None, root: None, added: vec![], removed: vec![] };
+        let (boolean, root, added, removed, added_rows, removed_rows) = Default::default();
+        let blank = Self { query, boolean, root, added, removed, added_rows, removed_rows };
         let (former, view, difference) = match change {
             ResultChange::Boolean(value, _) => return Self { boolean: Some(value), ..blank },
             ResultChange::Set { former, view, difference, .. } => (former, view, difference),
+            ResultChange::Table { difference, .. } | ResultChange::Emptied(_, difference) => {
+                return Self {
+                    added_rows: difference.added.clone(),
+                    removed_rows: difference.removed.clone(),
+                    ..blank
+                };
+            }
             ResultChange::Withdrawn(_) => return blank,
         };
         let node = |view: &SetView, set| {
@@ -67,6 +78,16 @@ impl Change {
     /// The new result of a boolean query.
     pub fn as_boolean(&self) -> Option<bool> {
         self.boolean
+    }
+
+    /// The rows that a table has gained, in its order. If rows have only moved, there are none.
+    pub fn added_rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> {
+        self.added_rows.iter().map(Row)
+    }
+
+    /// The rows that a table has lost.
+    pub fn removed_rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> {
+        self.removed_rows.iter().map(Row)
     }
 
     /// The node that now denotes the result of a set query.

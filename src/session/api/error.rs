@@ -27,7 +27,7 @@ pub enum ErrorKind {
     Query,
     /// An option makes no sense, or a file of queries or declarations cannot be read.
     Usage,
-    /// Data is missing, unreachable, malformed or over a limit.
+    /// Data is missing, unreachable, malformed or over a limit, or gives no value that is needed.
     Data,
 }
 
@@ -57,13 +57,13 @@ impl Error {
 
 impl ErrorKind {
     pub(crate) fn of(error: &SessionError) -> Self {
-        use SessionError::{Compile, Data, Engine, Invalid, NoSuchSet, Unreadable, Watch};
+        use SessionError::{Compile, Data, Engine, Invalid, NoSuchSet, Unreadable, Value, Watch};
         match error {
             Invalid(_)
             | Compile(_)
             | Engine(EngineError::Cancelled | EngineError::TooManyRows(_)) => Self::Query,
             Unreadable(_) => Self::Usage,
-            Data(_) | NoSuchSet(_) | Watch(_) | Engine(_) => Self::Data,
+            Data(_) | Value(_) | NoSuchSet(_) | Watch(_) | Engine(_) => Self::Data,
         }
     }
 }

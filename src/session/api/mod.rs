@@ -7,6 +7,7 @@ mod options;
 mod path_index;
 mod queries;
 mod session;
+mod table;
 mod watch;
 
 pub use self::answer::{Answer, Set};
@@ -15,4 +16,5 @@ pub use self::error::{Error, ErrorKind, Mistake};
 pub use self::options::Options;
 pub use self::queries::Queries;
 pub use self::session::Session;
+pub use self::table::{Row, Table};
 pub use self::watch::Watch;

@@ -45,6 +45,7 @@ impl Options {
         let settings = Settings {
             directory: PathBuf::new(),
             sets: Vec::new(),
+            arguments: Vec::new(),
             libraries: Vec::new(),
             max_query_depth: DEFAULT_MAX_QUERY_DEPTH,
             max_query_size: DEFAULT_MAX_QUERY_SIZE,
@@ -72,6 +73,12 @@ impl Options {
     /// Declares the set constant `name`. `set` is a path or URL, with `#name` for one equation.
     pub fn set(mut self, name: &str, set: &str) -> Self {
         self.sets.push((name.to_owned(), set.to_owned()));
+        self
+    }
+
+    /// Declares the text constant `name`.
+    pub fn arg(mut self, name: &str, text: &str) -> Self {
+        self.settings.arguments.push((name.to_owned(), text.to_owned()));
         self
     }
 

@@ -77,6 +77,9 @@ impl Session {
         if queries.script.queries.is_empty() {
             return Ok(Vec::new());
         }
+        if queries.program.rules.reads_occurrences() {
+            self.cached.database.store.track_occurrences();
+        }
         let names = &queries.program.rules.names;
         with_deep_stack(|| self.with_data(names, |session, data| session.answer(queries, data)))
     }
@@ -86,7 +89,7 @@ impl Session {
     /// The watch reads its own copy of the files, and does not depend on the session.
     pub fn watch(&self, queries: &Queries) -> Result<Watch, Error> {
         let Options { settings, naming, .. } = self.options.clone();
-        let watch = QueryWatch::new(Vec::new(), settings, naming, OutputFormat::Text);
+        let watch = QueryWatch::new(Vec::new(), settings, naming, OutputFormat::Text.into());
         with_deep_stack(|| Watch::start(watch, queries.script.queries.clone())).map_err(Error)
     }
 

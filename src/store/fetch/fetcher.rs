@@ -46,6 +46,7 @@ pub(crate) struct Fetcher {
     hints: Hints,
     versions: bool,
     max_connections: usize,
+    standard_input: Option<PathBuf>,
 }
 
 impl Fetcher {
@@ -56,6 +57,7 @@ impl Fetcher {
             max_size: options.limits.max_file_size,
             hints: Hints { served: None, fallback: options.encoding },
             versions: options.versions,
+            standard_input: options.standard_input.clone(),
             max_connections: options.limits.max_connections.get(),
         }
     }
@@ -72,7 +74,11 @@ impl Fetcher {
         let unreadable = |reason: String| DataError::unreadable(location, reason);
         let (mut bytes, base, served, version) = match self.transport(location)? {
             Transport::Disk(path) => {
-                let bytes = read_file(&path, self.max_size).map_err(|error| match location {
+                let bytes = match self.standard_input.as_ref() == Some(&path) {
+                    true => read_limited(io::stdin().lock(), 0, self.max_size),
+                    false => read_file(&path, self.max_size),
+                };
+                let bytes = bytes.map_err(|error| match location {
                     Location::Local(own) if *own == path => unreadable(describe(&error)),
                     _ => unreadable(format!("{}: {}", Location::Local(path), describe(&error))),
                 })?;

@@ -1,9 +1,11 @@
 //! Fills a [`Document`] from a reader's stream of openings, elements and closings.
 
+use super::Recorder;
 use crate::model::{Label, LabelTable, Location, SetName, Texts};
 use crate::store::Limits;
 use crate::store::document::{Document, DocumentSet, Link, Member, Span};
 use crate::store::error::{Fault, FilePosition, nearest, suggestion};
+use crate::store::occurrence::Marks;
 
 /// Of one file; a flaw that recurs a million times is still one flaw.
 const MOST_WARNINGS: usize = 10;
@@ -24,6 +26,8 @@ pub(super) struct Builder<'a> {
     /// The last offset that was given a position, to count on from.
     counted: (usize, FilePosition),
     unreported_warnings: usize,
+    /// With the offset up to which its lines have been counted.
+    recorder: Option<(Recorder, usize)>,
 }
 
 /// A simple name of the file being read.
@@ -55,6 +59,30 @@ impl<'a> Builder<'a> {
             written_files: Texts::default(),
             counted: (0, FilePosition::START),
             unreported_warnings: 0,
+            recorder: None,
+        }
+    }
+
+    pub(super) fn recording(self, records: bool) -> Self {
+        Self { recorder: records.then(|| (Recorder::new(), 0)), ..self }
+    }
+
+    /// Tells the recorder of occurrences, if there is one.
+    #[inline]
+    pub(super) fn record(&mut self, tell: impl FnOnce(&mut Recorder)) {
+        if let Some((recorder, _)) = &mut self.recorder {
+            tell(recorder);
+        }
+    }
+
+    /// Says where the next element is written.
+    #[inline]
+    pub(super) fn reach(&mut self, offset: usize) {
+        if let Some((recorder, counted)) = &mut self.recorder
+            && let Some(between) = self.text.as_bytes().get(*counted..offset)
+        {
+            recorder.line += memchr::memchr_iter(b'\n', between).count() as u32;
+            *counted = offset;
         }
     }
 
@@ -73,6 +101,19 @@ impl<'a> Builder<'a> {
 
     pub(super) fn add(&mut self, label: Label, member: Member) {
         self.pending.push((label, member));
+        self.record(|recorder| recorder.add(label, member));
+    }
+
+    /// Adds a run of text, which is a label of the empty set.
+    pub(super) fn add_text(&mut self, text: &str) {
+        let label = self.label(text);
+        self.pending.push((label, Member::EMPTY));
+        self.record(|recorder| recorder.add_text(label));
+    }
+
+    /// Says how the latest element is written.
+    pub(super) fn mark(&mut self, marks: Marks) {
+        self.record(|recorder| recorder.mark(marks));
     }
 
     pub(super) fn open(&mut self, offset: usize) -> Result<(), Fault> {
@@ -82,11 +123,14 @@ impl<'a> Builder<'a> {
             return Err(Fault::new(offset, message));
         }
         self.starts.push(self.pending.len());
+        self.reach(offset);
+        self.record(Recorder::open);
         Ok(())
     }
 
     /// Ends the innermost set, as an anonymous one.
     pub(super) fn close(&mut self) -> Member {
+        self.record(Recorder::close);
         let start = self.starts.pop().unwrap_or(0);
         match self.pending[start..] {
             [] => Member::EMPTY,
@@ -106,8 +150,15 @@ impl<'a> Builder<'a> {
 
     /// Ends the innermost set, as the one that `name` stands for.
     pub(super) fn close_as(&mut self, name: Name) {
+        self.record(Recorder::close);
         let start = self.starts.pop().unwrap_or(0);
         self.document.named[name.0 as usize] = self.settle(start);
+    }
+
+    /// Likewise, for a set that is an element of the document set only by being defined.
+    pub(super) fn close_equation(&mut self, name: Name) {
+        self.close_as(name);
+        self.record(|recorder| recorder.add(Label::LEAST, name.into()));
     }
 
     fn settle(&mut self, start: usize) -> Span {
@@ -218,6 +269,8 @@ impl<'a> Builder<'a> {
             span.end += 1;
         }
         *document_set = DocumentSet::Edges;
+        let vertices = self.mentions.len() as u32;
+        self.record(|recorder| record_graph(recorder, vertices, edges));
         self.finish()
     }
 
@@ -239,6 +292,24 @@ impl<'a> Builder<'a> {
         {
             last.push_str(&format!(" (and {more} more warnings in this file)"));
         }
+        self.document.records = self.recorder.map(|(recorder, _)| recorder.finish());
         Ok(self.document)
+    }
+}
+
+fn record_graph(recorder: &mut Recorder, vertices: u32, edges: &[(Name, Label, Member)]) {
+    let mut numbers: Vec<u32> = (0..edges.len() as u32).collect();
+    numbers.sort_by_key(|&number| edges[number as usize].0.0);
+    let mut numbers = numbers.into_iter().peekable();
+    for vertex in 0..vertices {
+        recorder.open();
+        while let Some(number) = numbers.next_if(|&number| edges[number as usize].0.0 == vertex) {
+            let (_, label, member) = edges[number as usize];
+            recorder.line = number;
+            recorder.add(label, member);
+        }
+        recorder.close();
+        recorder.add(Label::LEAST, Member::named(vertex));
+        recorder.mark(Marks::DETACHED);
     }
 }

@@ -8,6 +8,7 @@ use super::builder::Builder;
 use crate::model::Label;
 use crate::store::document::{Document, Member};
 use crate::store::error::Fault;
+use crate::store::occurrence::Marks;
 
 const ITEM: &str = "item";
 
@@ -44,6 +45,8 @@ struct Container {
     /// Its own label, if it is a set of its own. The document's outermost container is not, nor
     /// is an array under a key: their values go straight into the enclosing set.
     own: Option<Label>,
+    /// Whether it is an array, and whether it stands in one.
+    place: Marks,
 }
 
 impl<'a> Reader<'a> {
@@ -90,10 +93,22 @@ impl<'a> Reader<'a> {
         offset: usize,
     ) -> Result<(), Fault> {
         let label = self.open.last().map(|container| container.inner).or(outermost);
+        let mut place = Marks::empty();
+        place.set(
+            Marks::IN_ARRAY,
+            self.open.last().map_or(outermost.is_some(), |outer| !outer.is_object),
+        );
+        self.builder.reach(offset);
         match event {
-            JsonEvent::String(text) | JsonEvent::Number(text) => self.scalar(label, &text),
-            JsonEvent::Boolean(truth) => self.scalar(label, if truth { "true" } else { "false" }),
-            JsonEvent::Null => label.into_iter().for_each(|l| self.builder.add(l, Member::EMPTY)),
+            JsonEvent::String(text) => self.scalar(label, &text, place),
+            JsonEvent::Number(text) => self.scalar(label, &text, place | Marks::NUMBER),
+            JsonEvent::Boolean(truth) => {
+                self.scalar(label, if truth { "true" } else { "false" }, place | Marks::BOOLEAN)
+            }
+            JsonEvent::Null => {
+                label.into_iter().for_each(|label| self.builder.add(label, Member::EMPTY));
+                self.builder.mark(place | Marks::NULL);
+            }
             JsonEvent::ObjectKey(key) => {
                 if let Some(object) = self.open.last_mut() {
                     object.inner = self.builder.label(&key);
@@ -104,30 +119,37 @@ impl<'a> Reader<'a> {
                     is_object: false,
                     inner,
                     own: None,
+                    place,
                 }));
             }
             JsonEvent::StartArray | JsonEvent::StartObject => {
-                if label.is_some() {
-                    self.builder.open(offset)?;
-                }
                 let is_object = matches!(event, JsonEvent::StartObject);
-                self.open.push(Container { is_object, inner: self.item, own: label });
+                place.set(Marks::ARRAY, !is_object);
+                match label {
+                    Some(_) => self.builder.open(offset)?,
+                    None => self.builder.mark(place),
+                }
+                self.open.push(Container { is_object, inner: self.item, own: label, place });
             }
             JsonEvent::EndArray | JsonEvent::EndObject => {
-                if let Some(label) = self.open.pop().and_then(|container| container.own) {
+                if let Some(Container { own: Some(label), place, .. }) = self.open.pop() {
                     let member = self.builder.close();
                     self.builder.add(label, member);
+                    self.builder.mark(place);
                 }
             }
         }
         Ok(())
     }
 
-    fn scalar(&mut self, label: Option<Label>, text: &str) {
-        let text = self.builder.label(text);
+    fn scalar(&mut self, label: Option<Label>, text: &str, marks: Marks) {
         match label {
-            Some(label) => self.builder.add(label, Member::atom(text)),
-            None => self.builder.add(text, Member::EMPTY),
+            Some(label) => {
+                let atom = self.builder.atom(text);
+                self.builder.add(label, atom);
+            }
+            None => self.builder.add_text(text),
         }
+        self.builder.mark(marks);
     }
 }

@@ -6,6 +6,7 @@ mod graph;
 mod json;
 mod pool;
 mod reader;
+mod recorder;
 mod table;
 mod triples;
 mod wdb;
@@ -15,4 +16,5 @@ pub(crate) use self::pool::ReadJob;
 #[cfg(fuzzing)]
 pub(crate) use self::reader::read_in_isolation;
 pub(crate) use self::reader::{FileReader, Prefetched, read_graph};
+pub(crate) use self::recorder::Recorder;
 pub(crate) use self::xml::Element;

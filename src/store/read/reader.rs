@@ -2,6 +2,7 @@
 
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use foldhash::HashMap;
 use parking_lot::Mutex;
@@ -29,6 +30,7 @@ pub(crate) struct FileReader {
     pub(crate) fetcher: Fetcher,
     pub(crate) options: ReadOptions,
     prefetched: Arc<Mutex<HashMap<Location, Reading>>>,
+    records: Arc<AtomicBool>,
 }
 
 /// What is known of a file that has been read ahead.
@@ -39,12 +41,24 @@ pub(crate) struct Prefetched {
 
 impl FileReader {
     pub(crate) fn new(options: ReadOptions) -> Self {
-        Self { fetcher: Fetcher::new(&options), options, prefetched: Arc::default() }
+        Self {
+            fetcher: Fetcher::new(&options),
+            options,
+            prefetched: Arc::default(),
+            records: Arc::default(),
+        }
+    }
+
+    /// Has documents come with their occurrences from now on, and tells whether they did already.
+    pub(crate) fn record_occurrences(&self) -> bool {
+        self.records.swap(true, Ordering::Relaxed)
     }
 
     /// `is_root` says that the user named the file, rather than a link.
     pub(crate) fn read(&self, location: &Location, is_root: bool) -> Reading {
-        if let Some(reading) = self.prefetched.lock().remove(location) {
+        let records = self.records.load(Ordering::Relaxed);
+        let suffices = |it: &Reading| !records || it.document.iter().all(|it| it.records.is_some());
+        if let Some(reading) = self.prefetched.lock().remove(location).filter(suffices) {
             return reading;
         }
         let (Self { fetcher, options, .. }, mut dtd_files) = (self, Vec::new());
@@ -54,7 +68,7 @@ impl FileReader {
             let mut dtd_versions = Vec::new();
             let (read, versions) = (&mut dtd_files, &mut dtd_versions);
             let mut beside = DtdFiles { document: base, fetcher, read, versions };
-            let document = parse(text, format, &mut beside, options);
+            let document = parse(text, format, &mut beside, options, records);
             let document = document.map_err(|fault| fault.locate(location, text))?;
             Ok(Document { version: version.clone(), dtd_versions, ..document })
         });
@@ -97,8 +111,9 @@ fn parse(
     format: InputFormat,
     beside: &mut DtdFiles<'_>,
     options: &ReadOptions,
+    records: bool,
 ) -> Result<Document, Fault> {
-    let builder = Builder::new(text, beside.document, &options.limits);
+    let builder = Builder::new(text, beside.document, &options.limits).recording(records);
     match format {
         InputFormat::Xml => xml::read(text, builder, beside, options),
         InputFormat::Wdb => wdb::read(text, builder),
@@ -129,7 +144,7 @@ pub(crate) fn read_in_isolation(text: &str, format: InputFormat) {
     let fetcher = &Fetcher::new(&options);
     let mut beside =
         DtdFiles { document: &file, fetcher, read: &mut Vec::new(), versions: &mut Vec::new() };
-    let outcome = parse(text, format, &mut beside, &options);
+    let outcome = parse(text, format, &mut beside, &options, true);
     drop(outcome.map_err(|fault| fault.locate(&file, text).to_string()));
 }
 
@@ -170,14 +185,29 @@ fn format_of(
         [b'{' | b'[', ..] => Some(InputFormat::Json),
         _ => None,
     };
+    let is_piped =
+        matches!(location, Location::Local(path) if options.standard_input.as_ref() == Some(path));
     (options.input_format.filter(|_| is_root))
         .or_else(|| format_by_name(location))
         .or_else(|| format_by_name(base))
         .or(options.input_format)
+        .or_else(|| format_by_lines(text).filter(|_| is_piped))
         .or_else(by_content)
         .ok_or_else(|| {
             DataError::unreadable(location, "its name does not tell its format; use --input-format")
         })
+}
+
+/// JSON Lines or a table, for text that has no name to tell by.
+fn format_by_lines(text: &str) -> Option<InputFormat> {
+    let (first, _) = text.trim().split_once('\n')?;
+    match first.as_bytes() {
+        [b'{' | b'[', ..] => {
+            serde_json::from_str::<serde::de::IgnoredAny>(first).ok().map(|_| InputFormat::Jsonl)
+        }
+        _ if first.contains(['<', '{']) || first.starts_with("--") => None,
+        _ => first.contains([',', ';', '\t', '|']).then_some(InputFormat::Csv),
+    }
 }
 
 fn format_by_name(location: &Location) -> Option<InputFormat> {

@@ -9,7 +9,8 @@ use crate::store::document::{Document, Member};
 use crate::store::error::Fault;
 use crate::store::graph_file::DEFAULT_LABEL;
 
-pub(super) fn read<'a>(text: &'a str, builder: Builder<'a>) -> Result<Document, Fault> {
+pub(super) fn read<'a>(text: &'a str, mut builder: Builder<'a>) -> Result<Document, Fault> {
+    builder.record(|recorder| recorder.spells_atoms = true);
     let mut parser = Parser { lexer: Lexer { text, offset: 0, start: 0 }, builder };
     loop {
         match parser.lexer.next()? {
@@ -37,13 +38,10 @@ impl<'a> Parser<'a> {
         self.builder.open(self.lexer.start)?;
         match self.lexer.next()? {
             Token::Mark(b'{') => self.elements()?,
-            Token::Atom(text) => {
-                let label = self.builder.label(&text);
-                self.builder.add(label, Member::EMPTY);
-            }
+            Token::Atom(text) => self.builder.add_text(&text),
             _ => return Err(self.lexer.expected("`{` or a quoted atom")),
         }
-        self.builder.close_as(name);
+        self.builder.close_equation(name);
         Ok(())
     }
 
@@ -73,6 +71,7 @@ impl<'a> Parser<'a> {
                     }
                     (label, token) => {
                         let member = self.member(token)?;
+                        self.builder.reach(self.lexer.start);
                         self.builder.add(label, member);
                         needs_comma = true;
                     }

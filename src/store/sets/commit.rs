@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::catalog::{File, FileId};
 use super::file_sets::{Draft, FileSets};
 use super::matching::predecessors;
+use super::occurrences::Written;
 use super::roots::Roots;
 use super::slots::Home;
 use super::stub_table::{DOCUMENT, stub_edge};
@@ -40,6 +41,7 @@ impl Store {
             self.recycle();
         }
         self.catalog.close_attempts();
+        self.occurrences.version += 1;
         let mut commit = Commit {
             replaced: plan.files.iter().map(|file| file.id).collect(),
             recounted: BTreeSet::new(),
@@ -73,6 +75,7 @@ impl Store {
         }
 
         let mut change = commit.change;
+        self.refresh_foreign_texts(&mut change);
         self.sweep_stubs(&mut change);
         change.cancel_opposites();
         self.usage.account(&mut change);
@@ -151,6 +154,13 @@ impl Commit<'_> {
         let mut sets = Draft::take_from(&mut document).resolve(&labels, named, &targets);
         self.replace(id, &old, &mut sets, &predecessors);
         self.settle(id, &sets, 0);
+        let written = document.records.take().map(|records| Written {
+            records,
+            labels: &labels,
+            sets: &sets,
+            links: &targets,
+        });
+        self.store.replace_table((id, false), written, &mut self.change);
 
         let file = self.file(id);
         file.content = sets;
@@ -178,6 +188,9 @@ impl Commit<'_> {
         for old in [content].into_iter().chain(derived) {
             self.replace(id, &old, &mut FileSets::default(), &[]);
         }
+        for is_derived in [false, true] {
+            self.store.replace_table((id, is_derived), None, &mut self.change);
+        }
         self.count_document_uses(&linked, -1);
         if !self.store.is_stub(document) {
             self.store.slots.retire(document);
@@ -199,17 +212,26 @@ impl Commit<'_> {
             return;
         }
         let (document, first_index) = (file.document, file.content.len());
-        let mut sets = FileSets::default();
+        let (mut sets, mut recorded) = (FileSets::default(), None);
         if is_wanted {
-            let (mut draft, targets) = derived::document_set(file, self.store);
+            let (mut draft, targets) = derived::document_set(id, file, self.store);
             let labels = self.import(std::mem::take(&mut draft.labels));
             sets = Draft::take_from(&mut draft).resolve(&labels, vec![document], &targets);
+            recorded = draft.records.map(|records| (records, labels));
         }
         let old = self.file(id).derived.take();
         let predecessors = [old.as_ref().map(|_| 0)];
         let predecessors = &predecessors[..sets.named];
         self.replace(id, &old.unwrap_or_default(), &mut sets, predecessors);
         self.settle(id, &sets, first_index);
+        let (records, labels) = recorded.unzip();
+        let written = records.zip(labels.as_ref()).map(|(records, labels)| Written {
+            records,
+            labels,
+            sets: &sets,
+            links: &[],
+        });
+        self.store.replace_table((id, true), written, &mut self.change);
         self.file(id).derived = is_wanted.then_some(sets);
     }
 
@@ -222,6 +244,8 @@ impl Commit<'_> {
             Some(index) => old.ids[*index as usize],
             None => slots.allocate(),
         }));
+        change.repeating.extend(new.repeating());
+        change.unrepeating.extend(old.repeating());
         let mut survives = vec![false; old.len()];
         for (index, predecessor) in predecessors.into_iter().enumerate() {
             if let Some(old_index) = predecessor {

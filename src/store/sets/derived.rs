@@ -1,12 +1,14 @@
 //! Document sets that a file does not spell out. They are built only while something uses them.
 
 use super::Store;
-use super::catalog::File;
-use crate::model::SetId;
+use super::catalog::{File, FileId};
+use crate::model::{Edge, SetId};
 use crate::store::document::{Document, DocumentSet, Member, Span};
+use crate::store::occurrence::Record;
+use crate::store::read::Recorder;
 
 /// A document whose one given set is the document set of `file`, and the ids of its links.
-pub(super) fn document_set(file: &File, store: &Store) -> (Document, Vec<SetId>) {
+pub(super) fn document_set(id: FileId, file: &File, store: &Store) -> (Document, Vec<SetId>) {
     let mut document = Document::default();
     let names: Vec<_> = file.names.iter().map(|name| document.labels.intern(name)).collect();
     let mut own_elements = Vec::new();
@@ -14,19 +16,33 @@ pub(super) fn document_set(file: &File, store: &Store) -> (Document, Vec<SetId>)
         let [first, second] = ["fst", "snd"].map(|text| document.labels.intern(text));
         let mut private =
             |label| store.labels.with_text(label, |text| document.labels.intern(text));
-        for (index, &from) in names.iter().enumerate() {
-            for (label, member) in file.content.elements(index) {
-                // What is no vertex is an RDF literal, and so an atom already.
-                let vertex = store.slots.home(member).map(|home| names[home.index as usize]);
-                let Some(to) = vertex.or_else(|| member.as_atom().map(&mut private)) else {
-                    continue;
-                };
-                let start = document.elements.len() as u32;
-                document.elements.extend([(first, Member::atom(from)), (second, Member::atom(to))]);
-                own_elements.push((private(label), Member::nested(document.nested.len())));
-                document.nested.push(Span { start, end: start + 2 });
+        let table = store.occurrences.tables.get(&(id, false));
+        let mut recorder = table.map(|_| Recorder::new());
+        let name = |set| store.slots.home(set).map(|home| names[home.index as usize]);
+        let mut add = |Edge { set, label, member }| {
+            // What is no vertex is an RDF literal, and so an atom already.
+            let to = name(member).or_else(|| member.as_atom().map(&mut private));
+            let Some((from, to)) = name(set).zip(to) else { return };
+            let ends = [(first, Member::atom(from)), (second, Member::atom(to))];
+            let (start, pair) = (
+                document.elements.len() as u32,
+                (private(label), Member::nested(document.nested.len())),
+            );
+            document.elements.extend(ends);
+            own_elements.push(pair);
+            document.nested.push(Span { start, end: start + 2 });
+            if let Some(recorder) = &mut recorder {
+                recorder.open();
+                ends.into_iter().for_each(|(label, end)| recorder.add(label, end));
+                recorder.close();
+                recorder.add(pair.0, pair.1);
             }
+        };
+        match table {
+            Some(table) => edges_as_written(table.records()).for_each(add),
+            None => (0..names.len()).flat_map(|index| file.content.edges(index)).for_each(&mut add),
         }
+        document.records = recorder.map(Recorder::finish);
     } else {
         own_elements.extend(names.into_iter().zip((0..).map(Member::link)));
     }
@@ -34,4 +50,14 @@ pub(super) fn document_set(file: &File, store: &Store) -> (Document, Vec<SetId>)
     document.elements.append(&mut own_elements);
     document.document_set = DocumentSet::Given(Span { start, end: document.elements.len() as u32 });
     (document, file.content.named_ids().to_vec())
+}
+
+fn edges_as_written(records: &[Record]) -> impl Iterator<Item = Edge> {
+    let mut elements: Vec<_> = records.iter().filter(|record| record.parent > 0).collect();
+    elements.sort_unstable_by_key(|record| record.line);
+    elements.into_iter().map(|record| Edge {
+        set: records[record.parent as usize].member.set,
+        label: record.label,
+        member: record.member.set,
+    })
 }

@@ -17,6 +17,8 @@ pub(super) struct FileSets {
     /// Each set's are sorted and distinct.
     elements: Vec<(Label, Target)>,
     edge_count: usize,
+    /// The sets that were written with an element twice.
+    repeating: Vec<u32>,
 }
 
 /// A member: a set whose id is known beforehand, or an anonymous set of the same [`FileSets`].
@@ -69,12 +71,13 @@ impl Draft {
         let resolved = |(label, member)| (labels.of(label), Target(target(member)));
         let mut elements: Vec<_> = self.elements.into_iter().map(resolved).collect();
         elements.shrink_to_fit();
-        let mut spans = self.spans;
-        for span in &mut spans {
-            span.end = span.start + sort_distinct(&mut elements[span.range()]) as u32;
+        let (mut spans, mut repeating) = (self.spans, Vec::new());
+        for (span, index) in spans.iter_mut().zip(0..) {
+            let end = span.start + sort_distinct(&mut elements[span.range()]) as u32;
+            repeating.extend((std::mem::replace(&mut span.end, end) != end).then_some(index));
         }
         let edge_count = spans.iter().map(|span| span.range().len()).sum();
-        FileSets { named: named.len(), ids: named, spans, elements, edge_count }
+        FileSets { named: named.len(), ids: named, spans, elements, edge_count, repeating }
     }
 }
 
@@ -103,6 +106,10 @@ impl FileSets {
 
     pub(super) fn edge_count(&self) -> usize {
         self.edge_count
+    }
+
+    pub(super) fn repeating(&self) -> impl Iterator<Item = SetId> {
+        self.repeating.iter().map(|&index| self.ids[index as usize])
     }
 
     pub(super) fn named_ids(&self) -> &[SetId] {

@@ -13,11 +13,13 @@ mod followed;
 mod lazy;
 mod load;
 mod matching;
+mod occurrences;
 mod roots;
 mod slots;
 mod store;
 mod stub_table;
 mod stubs;
+mod tables;
 #[cfg(test)]
 mod tests;
 mod update;

@@ -10,10 +10,11 @@ use super::catalog::{Catalog, File, FileId};
 use super::roots::Roots;
 use super::slots::Slots;
 use super::stub_table::{Stubs, stub_edge};
+use super::tables::OccurrenceTables;
 use super::usage::{Usage, atom_edge};
 use crate::model::{Label, Labels, Location, SetId, SetName};
 use crate::store::fetch::Fetcher;
-use crate::store::{Change, FileReader, Fingerprint, ReadOptions, SetSource, Version};
+use crate::store::{Change, FileReader, Fingerprint, ReadOptions, SetSource, TableChange, Version};
 
 pub(crate) struct Store {
     pub(super) labels: Labels,
@@ -21,6 +22,7 @@ pub(crate) struct Store {
     pub(super) catalog: Catalog,
     pub(super) slots: Slots,
     pub(super) usage: Usage,
+    pub(super) occurrences: OccurrenceTables,
     pub(super) roots: Arc<Roots>,
     /// Files whose changes a failed update could not take in.
     pub(super) stale: BTreeSet<FileId>,
@@ -40,6 +42,7 @@ impl Store {
             catalog: Catalog::default(),
             slots: Slots::default(),
             usage: Usage::new(options.live),
+            occurrences: OccurrenceTables::default(),
             roots: Arc::default(),
             stale: BTreeSet::new(),
             damaged: Vec::new(),
@@ -111,9 +114,12 @@ impl Store {
         change.added.reserve(self.statistics().edges);
         for sets in self.catalog.files().flat_map(|(_, file)| file.parts()) {
             change.named.extend(sets.named_ids());
+            change.repeating.extend(sets.repeating());
             (0..sets.len()).for_each(|index| change.added.extend(sets.edges(index)));
         }
         change.added.extend(self.usage.atoms().map(atom_edge));
+        let tables = self.occurrences.tables.values().cloned();
+        change.tables = tables.map(|new| TableChange { old: None, new: Some(new) }).collect();
         change.stubbed = self.stubs().collect();
         change.named.extend(&change.stubbed);
         change.added.extend(self.stubs().map(stub_edge));

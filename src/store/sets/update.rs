@@ -59,6 +59,7 @@ impl Store {
     /// Allows the ids and labels that have been freed to be used again.
     pub(crate) fn recycle(&mut self) {
         self.slots.recycle();
+        self.occurrences.retired.clear();
         self.usage.release_idle(&self.labels);
     }
 

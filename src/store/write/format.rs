@@ -3,10 +3,10 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::{GraphFormat, Layout, Snapshot, dot, json, wdb, xml};
+use super::{Datum, GraphFormat, Layout, Snapshot, XML_DECLARATION, dot, json, wdb, xml};
 use crate::model::Labels;
 
-/// A way to write sets.
+/// A way to write results.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum OutputFormat {
     Text,
@@ -15,6 +15,11 @@ pub(crate) enum OutputFormat {
     Dot,
     Aut,
     Edges,
+    PlainJson,
+    PlainXml,
+    Csv,
+    Tsv,
+    Jsonl,
 }
 
 impl OutputFormat {
@@ -36,7 +41,7 @@ impl OutputFormat {
         match self {
             Self::Aut => Some(GraphFormat::Aut),
             Self::Edges => Some(GraphFormat::Edges),
-            Self::Text | Self::Json | Self::Xml | Self::Dot => None,
+            _ => None,
         }
     }
 
@@ -64,7 +69,24 @@ impl OutputFormat {
             Self::Dot => dot::write_sets(out, layout),
             Self::Aut => GraphFormat::Aut.write_sets(out, layout),
             Self::Edges => GraphFormat::Edges.write_sets(out, layout),
+            Self::PlainJson | Self::PlainXml => {
+                self.write_plain(out, &layout.unfolded(query.is_none()))
+            }
+            Self::Csv | Self::Tsv | Self::Jsonl => Err(io::Error::new(
+                io::ErrorKind::Unsupported,
+                "csv, tsv and jsonl hold tables, not sets; ask with `select`, or use --format plain-json",
+            )),
         }
+    }
+
+    fn write_plain(self, out: &mut impl Write, datum: &Datum) -> io::Result<()> {
+        if self == Self::PlainXml {
+            out.write_all(XML_DECLARATION.as_bytes())?;
+            datum.write_xml(out, "result", 0)?;
+        } else {
+            datum.write_json(out)?;
+        }
+        writeln!(out)
     }
 
     pub(crate) fn write_boolean(
@@ -74,7 +96,8 @@ impl OutputFormat {
         value: bool,
     ) -> io::Result<()> {
         match self {
-            Self::Text => writeln!(out, "{value}"),
+            Self::Text | Self::Csv | Self::Tsv | Self::Jsonl => writeln!(out, "{value}"),
+            Self::PlainJson | Self::PlainXml => self.write_plain(out, &Datum::Boolean(value)),
             Self::Json => writeln!(out, r#"{{"query":{query},"value":{value}}}"#),
             Self::Xml => xml::write_boolean(out, value),
             Self::Dot => dot::write_boolean(out, value),

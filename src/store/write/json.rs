@@ -35,7 +35,8 @@ pub(super) fn write_sets<W: Write>(
     out.write_all(b"{")?;
     if let Some(query) = query {
         write!(out, r#""query":{query},"root":"#)?;
-        if let Some(name) = &layout.root_name {
+        // Only a simple name is an equation that the reader can look up.
+        if let Some(name) = layout.root_name.as_ref().filter(|name| name.contains('#')) {
             write_string(out, name)?;
             return writeln!(out, r#","sets":{{}}}}"#);
         }

@@ -98,12 +98,17 @@ impl Layout {
     }
 
     pub(super) fn form(&self, set: Vertex) -> Form<'_> {
+        self.name(set).unwrap_or_else(|| self.form_of_elements(set))
+    }
+
+    /// The form that `set` would have without a name.
+    pub(super) fn form_of_elements(&self, set: Vertex) -> Form<'_> {
         let is_empty = |set| self.graph.elements(set).is_empty() && self.name(set).is_none();
-        self.name(set).unwrap_or_else(|| match *self.graph.elements(set) {
+        match *self.graph.elements(set) {
             [] => Form::Empty,
             [(label, member)] if is_empty(member) => Form::Atom(self.text(label)),
             _ => Form::Nested,
-        })
+        }
     }
 
     /// Every set that has its elements written, once: the equations, then breadth first.

@@ -17,8 +17,6 @@ const ANY_LABEL: &str = "set:element";
 
 pub(super) fn write_sets(out: &mut impl Write, layout: &Layout) -> io::Result<()> {
     // Labels have escapes of our own, but a name has only those of XML.
-    let is_no_xml =
-        |c| matches!(c, ..'\t' | '\u{b}' | '\u{c}' | '\u{e}'..' ' | '\u{fffe}' | '\u{ffff}');
     if let Some((name, _)) = layout.equations().find(|(name, _)| name.contains(is_no_xml)) {
         let message =
             format!("the name {} has a character that XML cannot carry", SimpleName(name));
@@ -90,13 +88,17 @@ fn start_tag<'a>(out: &mut impl Write, label: &'a str) -> io::Result<&'a str> {
     Ok(ANY_LABEL)
 }
 
+pub(super) fn is_no_xml(c: char) -> bool {
+    matches!(c, ..'\t' | '\u{b}' | '\u{c}' | '\u{e}'..' ' | '\u{fffe}' | '\u{ffff}')
+}
+
 /// Whether `text` reads back from character data as one label.
 fn is_word(text: &str) -> bool {
     !text.is_empty() && !text.contains(|c: char| c.is_whitespace() || is_unprintable(c))
 }
 
 /// Whether `label` is a name without a colon in every edition of XML 1.0.
-fn is_plain_name(label: &str) -> bool {
+pub(super) fn is_plain_name(label: &str) -> bool {
     let is_letter = |c| {
         matches!(c, 'a'..='z' | 'A'..='Z' | '_' | 'À'..='Ö' | 'Ø'..='ö' | 'ø'..='ÿ')
             || matches!(c, 'α'..='ω' | 'А'..='я' | '\u{4e00}'..='\u{9fa5}')

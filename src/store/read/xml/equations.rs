@@ -6,6 +6,8 @@ use crate::model::Label;
 use crate::store::TextMode;
 use crate::store::document::{Document, Member};
 use crate::store::error::Fault;
+use crate::store::occurrence::Marks;
+use crate::store::read::Recorder;
 use crate::store::read::builder::{Builder, Name};
 use crate::store::read::escapes::unescape;
 
@@ -27,9 +29,10 @@ pub(super) fn is_root(prolog: &Prolog<'_>, builder: &mut Builder<'_>) -> Result<
 
 pub(super) fn read(
     body: &Body<'_>,
-    builder: Builder<'_>,
+    mut builder: Builder<'_>,
     mode: TextMode,
 ) -> Result<Document, Fault> {
+    builder.record(|recorder| recorder.spells_atoms = true);
     let mut reader = Equations { builder, mode, open: Vec::new(), bindings: Vec::new() };
     body.walk(&mut reader)?;
     reader.builder.finish()
@@ -82,13 +85,23 @@ impl Handler for Equations<'_> {
         Ok(())
     }
 
+    fn space(&mut self) {
+        self.builder.record(|recorder| recorder.has_space = true);
+    }
+
     fn end(&mut self) {
         match self.open.pop() {
-            Some(Open::Equation(name)) => self.builder.close_as(name),
+            Some(Open::Equation(name)) => {
+                self.builder.close_equation(name);
+                self.builder.mark(Marks::MARKUP);
+            }
             Some(Open::Element { label, has_reference }) => {
                 let content = self.builder.close();
-                if !(has_reference && content == Member::EMPTY) {
+                if has_reference && content == Member::EMPTY {
+                    self.builder.record(Recorder::discard);
+                } else {
                     self.builder.add(label, content);
+                    self.builder.mark(Marks::MARKUP);
                 }
             }
             Some(Open::Root) | None => {}
@@ -120,6 +133,7 @@ impl Equations<'_> {
     fn element(&mut self, tag: &Tag<'_>) -> Result<Open, Fault> {
         let (label, is_spelled_out) = self.label(tag)?;
         let mut has_reference = false;
+        self.builder.reach(tag.offset);
         for attribute in tag.attributes {
             let member = match self.reserved_attribute(attribute.name) {
                 None => continue,

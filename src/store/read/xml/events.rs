@@ -41,6 +41,10 @@ pub(super) trait Handler {
     fn start(&mut self, tag: &Tag<'_>) -> Result<(), Fault>;
     /// All the text between two tags, unless it is only white space.
     fn text(&mut self, text: &str, offset: usize) -> Result<(), Fault>;
+
+    /// White space that comes before any text since the last tag.
+    fn space(&mut self) {}
+
     fn end(&mut self);
 }
 
@@ -222,6 +226,9 @@ impl<'a, H: Handler> Walk<'a, H> {
         let mut blanks = 0;
         if self.run.is_empty() && self.joined.is_empty() {
             blanks = text.len() - text.trim_ascii_start().len();
+            if blanks > 0 {
+                self.handler.space();
+            }
             if blanks == text.len() {
                 return Ok(());
             }

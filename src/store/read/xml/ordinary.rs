@@ -6,6 +6,7 @@ use super::text::{add_attribute, add_text};
 use crate::model::Label;
 use crate::store::document::Document;
 use crate::store::error::Fault;
+use crate::store::occurrence::Marks;
 use crate::store::read::builder::{Builder, Name};
 use crate::store::{ReadOptions, TextMode};
 
@@ -94,6 +95,10 @@ impl Handler for Tree<'_> {
         Ok(())
     }
 
+    fn space(&mut self) {
+        self.builder.record(|recorder| recorder.has_space = true);
+    }
+
     fn end(&mut self) {
         let Some((label, name)) = self.open.pop() else { return };
         let member = match name {
@@ -104,6 +109,7 @@ impl Handler for Tree<'_> {
             None => self.builder.close(),
         };
         self.builder.add(label, member);
+        self.builder.mark(Marks::MARKUP);
     }
 }
 
@@ -128,6 +134,7 @@ impl Tree<'_> {
                 self.builder.atom(id)
             });
             self.builder.add(label, member);
+            self.builder.mark(Marks::ATTRIBUTE);
         }
     }
 }

@@ -2,23 +2,28 @@
 
 use super::events::Attribute;
 use crate::store::TextMode;
-use crate::store::document::Member;
 use crate::store::error::Fault;
+use crate::store::occurrence::Marks;
 use crate::store::read::builder::Builder;
 
 /// Adds a run of text to the open set, as labels of the empty set.
 pub(super) fn add_text(builder: &mut Builder<'_>, text: &str, mode: TextMode) {
-    let mut add = |text: &str| {
-        let label = builder.label(text);
-        builder.add(label, Member::EMPTY);
-    };
-    let text = text.trim_ascii();
+    let trimmed = text.trim_ascii();
+    builder.record(|recorder| recorder.has_space |= text.trim_ascii_start().len() < text.len());
     match mode {
-        _ if text.is_empty() => {}
-        TextMode::Words => text.split_ascii_whitespace().for_each(add),
-        TextMode::Whole if is_collapsed(text.as_bytes()) => add(text),
-        TextMode::Whole => add(&text.split_ascii_whitespace().collect::<Vec<_>>().join(" ")),
+        _ if trimmed.is_empty() => {}
+        TextMode::Words => {
+            for (at, word) in trimmed.split_ascii_whitespace().enumerate() {
+                builder.record(|recorder| recorder.has_space |= at > 0);
+                builder.add_text(word);
+            }
+        }
+        TextMode::Whole if is_collapsed(trimmed.as_bytes()) => builder.add_text(trimmed),
+        TextMode::Whole => {
+            builder.add_text(&trimmed.split_ascii_whitespace().collect::<Vec<_>>().join(" "))
+        }
     }
+    builder.record(|recorder| recorder.has_space |= text.trim_ascii_end().len() < text.len());
 }
 
 /// Whether the white space within trimmed text is all single spaces. No early exit: it vectorises.
@@ -36,8 +41,12 @@ pub(super) fn add_attribute(
 ) -> Result<(), Fault> {
     let label = builder.label(attribute.name);
     builder.open(offset)?;
+    let mut had_space = false;
+    builder.record(|recorder| had_space = std::mem::take(&mut recorder.has_space));
     add_text(builder, &attribute.value, mode);
+    builder.record(|recorder| recorder.has_space = had_space);
     let member = builder.close();
     builder.add(label, member);
+    builder.mark(Marks::ATTRIBUTE | Marks::MARKUP);
     Ok(())
 }

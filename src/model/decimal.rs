@@ -50,8 +50,34 @@ impl<'a> Decimal<'a> {
     }
 }
 
+/// Numbers from `10^MAX_WHOLE_DIGITS` on overflow, as they do in most readers of JSON.
+pub(crate) const MAX_WHOLE_DIGITS: i128 = 309;
+pub(crate) const MAX_FRACTION_DIGITS: i128 = 1000;
+
+pub(crate) fn is_decimal(text: &str) -> bool {
+    Decimal::parse(text).is_some()
+}
+
+/// The one spelling of all equal numbers. It has an exponent only if the number is an overflow.
+pub(crate) fn canonical_decimal(text: &str) -> Option<String> {
+    let number = Decimal::parse(text)?;
+    let digits = [number.whole, number.fraction].concat();
+    let (digits, point) = (digits.trim_end_matches('0'), number.exponent);
+    let (sign, len) = (if number.sign.is_lt() { "-" } else { "" }, digits.len() as i128);
+    let zeros = |count: i128| "0".repeat(count as usize);
+    Some(match point {
+        _ if digits.is_empty() => "0".to_owned(),
+        _ if point > MAX_WHOLE_DIGITS || len - point > MAX_FRACTION_DIGITS => {
+            format!("{sign}0.{digits}e{point}")
+        }
+        ..=0 => [sign, "0.", &zeros(-point), digits].concat(),
+        _ if point >= len => [sign, digits, &zeros(point - len)].concat(),
+        _ => [sign, &digits[..point as usize], ".", &digits[point as usize..]].concat(),
+    })
+}
+
 /// None unless both are numbers.
-pub(super) fn compare(left: &str, right: &str) -> Option<Ordering> {
+pub(crate) fn compare_decimals(left: &str, right: &str) -> Option<Ordering> {
     let (left, right) = (Decimal::parse(left)?, Decimal::parse(right)?);
     let len = left.len().max(right.len());
     let magnitude =
@@ -79,6 +105,16 @@ mod tests {
             &["9007199254740993"],
             &["1e400"],
         ];
+        for texts in ascending {
+            assert!(
+                texts.iter().all(|text| canonical_decimal(text) == canonical_decimal(texts[0]))
+            );
+        }
+        let spelt = ascending.map(|texts| canonical_decimal(texts[0]).unwrap());
+        assert_eq!(
+            spelt.join(" "),
+            "-1000 -0.5 0 0.001 1 9007199254740992 9007199254740993 0.1e401"
+        );
         let ranked = || {
             ascending
                 .iter()
@@ -88,7 +124,7 @@ mod tests {
         for (left_rank, left) in ranked() {
             for (right_rank, right) in ranked() {
                 assert_eq!(
-                    compare(left, right),
+                    compare_decimals(left, right),
                     Some(left_rank.cmp(&right_rank)),
                     "{left} {right}"
                 );
@@ -99,7 +135,7 @@ mod tests {
     #[test]
     fn other_texts_are_not_numbers() {
         for text in ["", ".", "-", "e3", "1e", "1.2.3", "inf", "NaN", "0x10", " 1", "1,5", "--1"] {
-            assert_eq!(compare(text, "1"), None, "{text}");
+            assert_eq!(compare_decimals(text, "1"), None, "{text}");
         }
     }
 }

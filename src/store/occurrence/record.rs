@@ -1,0 +1,71 @@
+//! One element of a file, as it is written.
+
+use bitflags::bitflags;
+
+use crate::model::{Label, SetId, Value};
+
+/// How an element is written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Marks(u16);
+
+bitflags! {
+    impl Marks: u16 {
+        const ATTRIBUTE = 1;
+        /// A run of text, or one word of it.
+        const TEXT = 1 << 1;
+        /// White space parts its text from the text before.
+        const SPACE_BEFORE = 1 << 2;
+        /// Its value is all the text inside it.
+        const MARKUP = 1 << 3;
+        /// It has text that lies in no inner element.
+        const OWN_TEXT = 1 << 4;
+        /// The elements of its member are written here.
+        const IN_PLACE = 1 << 5;
+        /// Its member is written elsewhere.
+        const LINK = 1 << 6;
+        /// That is in another file.
+        const FOREIGN = 1 << 7;
+        /// A vertex of a graph, which is no element of anything.
+        const DETACHED = 1 << 8;
+        const NUMBER = 1 << 9;
+        const BOOLEAN = 1 << 10;
+        const NULL = 1 << 11;
+        const ARRAY = 1 << 12;
+        const IN_ARRAY = 1 << 13;
+    }
+}
+
+/// Records lie in the order of their starts, after one for the document set. `M` is the form of
+/// members: a reader's, or else [`Placed`].
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Record<M = Placed> {
+    pub(crate) label: Label,
+    pub(crate) member: M,
+    /// Its whole value, if that is one label.
+    pub(crate) text: Value,
+    pub(crate) parent: u32,
+    /// The index past the last record inside it.
+    pub(crate) end: u32,
+    /// In a graph, whose readers keep no lines, the number of its edge.
+    pub(crate) line: u32,
+    pub(crate) marks: Marks,
+}
+
+/// What the store adds to a record. See [`Facet`](crate::model::Facet).
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Placed {
+    pub(crate) set: SetId,
+    pub(crate) target: SetId,
+    /// 0 until it has been given one.
+    pub(crate) order: u32,
+    pub(crate) version: u32,
+}
+
+/// The records that lie directly inside that at `parent`.
+pub(super) fn child_records<M>(
+    records: &[Record<M>],
+    parent: usize,
+) -> impl Iterator<Item = usize> {
+    let within = move |index: usize| (index < records[parent].end as usize).then_some(index);
+    std::iter::successors(within(parent + 1), move |&index| within(records[index].end as usize))
+}
