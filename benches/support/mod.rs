@@ -1,5 +1,6 @@
 //! What the benchmarks share. Each drives the release binary and prints Markdown tables.
 
+pub mod auctions;
 mod bibliography;
 mod figures;
 mod memory;

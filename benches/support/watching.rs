@@ -15,7 +15,7 @@ pub struct Watching {
 pub struct Epoch {
     /// From the start of reading to the last result written.
     pub ms: f64,
-    /// The edges that were printed as added or removed.
+    /// The edges or rows that were printed as added or removed.
     pub edges: usize,
 }
 
@@ -39,7 +39,7 @@ impl Watching {
             if line["settled"] == true {
                 return Epoch { ms: number(&line["ms"]), edges };
             }
-            let lists = [&line["added"], &line["removed"]];
+            let lists = ["added", "removed", "added_rows", "removed_rows"].map(|key| &line[key]);
             edges += lists.into_iter().filter_map(Value::as_array).map(Vec::len).sum::<usize>();
         }
     }

@@ -124,3 +124,19 @@ fn a_file_is_found_behind_a_link_also_once_that_is_redirected() {
     folder.write("two.wdb", "a = {}");
     assert!(watch.apply(["one.wdb"]).unwrap().is_empty());
 }
+
+#[test]
+fn a_watched_table_tells_its_rows() {
+    let folder = Folder::with(&[("sales.csv", "item,price\ntea,2\nrye,4\n")]).0;
+    let options =
+        Options::new().directory(&folder.0).set("Sales", "sales.csv").arg("wanted", "tea");
+    let mut session = Session::open(options).unwrap();
+    let text = "select sum(r/price) from r in Sales/row where r/item = wanted";
+    let queries = session.compile(text).unwrap();
+    let mut watch = session.watch(&queries).unwrap();
+    folder.write("sales.csv", "item,price\ntea,2\nrye,4\ntea,2\n");
+    watch.apply([folder.0.path().join("sales.csv")]).unwrap();
+    let change = &watch.changes()[0];
+    assert_eq!(Vec::from_iter(change.removed_rows().map(|row| row.to_string())), ["[2]"]);
+    assert_eq!(Vec::from_iter(change.added_rows().map(|row| row.to_string())), ["[4]"]);
+}

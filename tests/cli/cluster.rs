@@ -1,7 +1,7 @@
 //! Several processes on loopback.
 
 use std::io::Write;
-use std::net::{TcpListener, TcpStream};
+use std::net::{Ipv4Addr, TcpListener, TcpStream};
 use std::process::{Child, Command, Stdio};
 
 use crate::support::Sandbox;
@@ -20,7 +20,10 @@ const QUERIES: &str = "
     set query separate { l:x in TC D where l = '*a*' or l < 'D' };
     set query call HorizontalTC(collect { 'null':call Pair(x, y) where _:x in D, 'next':y in x });
     set query recursion p { l:x in D where not exists _:y in call Can(p) . 'next':y in x };
-    boolean query count(D) = 4;";
+    boolean query count(D) = 4;
+    select upper(x/name) as loud, count(*), sum(length(x/name) / 2) from x in D/_
+    group by loud order by loud desc limit 2;
+    select x/name, count(select y from y in D/_ where length(y/name) < length(x/name)) from x in D/n;";
 
 /// A process that is ended with its test.
 struct Process(Child);
@@ -47,7 +50,9 @@ impl Drop for Process {
 
 /// A sandbox with data and a hosts file, and the addresses in that.
 fn cluster(processes: usize) -> (Sandbox, Vec<String>) {
-    let free = |_| TcpListener::bind("127.0.0.1:0").unwrap();
+    // The ports are let go before they are used. On an address of their own no other test takes them.
+    let last = if cfg!(target_os = "linux") { fastrand::u8(2..255) } else { 1 };
+    let free = |_| TcpListener::bind((Ipv4Addr::new(127, 0, 0, last), 0)).unwrap();
     let listeners: Vec<_> = (0..processes).map(free).collect();
     let addresses: Vec<_> =
         listeners.iter().map(|port| port.local_addr().unwrap().to_string()).collect();

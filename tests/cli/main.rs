@@ -32,6 +32,7 @@ mod serving;
 mod site;
 mod splits;
 mod support;
+mod tables;
 mod warnings;
 mod watch_files;
 mod watch_formats;

@@ -137,6 +137,11 @@ fn a_typed_query_is_drawn_and_follows_an_edit() {
     browser.expect("#browser .added", "<b>mate</b>");
     assert_eq!(browser.evaluate("document.querySelectorAll('b').length"), 0);
 
+    browser.type_query("select upper(x) from x in (./shop.wdb#stock)/item");
+    browser.click("#run");
+    browser.expect("#verdict", "2 rows");
+    browser.expect("#equations", "TEA");
+
     sandbox.save("shop.wdb", "stock = {");
     browser.expect("#trouble", "shop.wdb:1:");
     browser.call("/url", json!({ "url": "about:blank" }));

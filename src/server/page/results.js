@@ -1,7 +1,7 @@
 // Runs a query on the server, and shows its results for as long as they keep coming.
 
 import { lines } from "./api.js";
-import { byId, make, say } from "./dom.js";
+import { byId, counted, make, say } from "./dom.js";
 import { Drawing } from "./drawing.js";
 import { showEquations } from "./equations.js";
 import { Picture } from "./picture.js";
@@ -11,7 +11,7 @@ export class Results {
   #onName;
   #connection;
   #request;
-  /** For each query: its truth or its picture, and its equations now and before. */
+  /** For each query: its truth, its picture or its number of rows, and its equations now and before. */
   #results = [];
   #listing = "";
   #selected = 0;
@@ -85,7 +85,11 @@ export class Results {
     const result = (this.#results[line.query - 1] ??= {});
     if ("value" in line) result.value = line.value;
     if (line.root) (result.picture ??= new Picture()).apply(line);
-    if (line.equations) result.coming = line.equations;
+    if (line.columns) {
+      result.rows = (result.rows ?? 0) + line.added_rows.length - line.removed_rows.length;
+      result.value = counted(result.rows, "row");
+    }
+    if ("equations" in line) result.coming = line.equations;
   }
 
   async #toggle(node) {
@@ -103,7 +107,7 @@ export class Results {
     };
     byId("tabs").replaceChildren(...(this.#results.length > 1 ? this.#results.map(tab) : []));
     say(byId("verdict"), picture ? null : String(value ?? "No result"));
-    byId("verdict").className = String(value);
+    byId("verdict").className = typeof value === "boolean" ? String(value) : "";
     const drawn = picture?.draw() ?? { nodes: [], edges: [] };
     this.drawing.show(drawn, isOther);
     showEquations(text ?? this.#listing, former, this.#onName);
@@ -117,7 +121,7 @@ export class Results {
 
 /** What is marked is what this epoch changed. */
 async function closeEpoch(result) {
-  result.former = result.coming && result.text;
+  result.former = result.coming === undefined ? undefined : result.text;
   [result.text, result.coming] = [result.coming ?? result.text, undefined];
   await result.picture?.startEpoch();
 }

@@ -3,7 +3,8 @@
 const KEYWORDS =
   `and or not implies iff forall exists true false in where if then else fi let endlet
   call collect separate recursion decorate U union TC tc transitiveclosure set label boolean query
-  constant be library add list load path count number exit`.split(/\s+/);
+  constant be library add list load path count number exit select distinct as from group by having
+  order desc limit`.split(/\s+/);
 
 const TOKEN = new RegExp(
   [

@@ -53,8 +53,24 @@ fn write_tree(out: &mut impl Write, plain: &Plain, label: &str, depth: usize) ->
                 write_new_line(out, depth)?;
                 let tag = start_tag(out, if index == 0 { label } else { &node.label })?;
                 let inside = write_attributes(out, plain, index)?;
-                out.write_all(if inside.is_empty() { b"/>" } else { b">" })?;
-                open.extend((!inside.is_empty()).then(|| (tag, inside.into_iter())));
+                match inside[..] {
+                    [] => out.write_all(b"/>")?,
+                    [only]
+                        if let PlainNode {
+                            role: Role::Text, content: Content::Leaf(text), ..
+                        } = &plain.nodes[only] =>
+                    {
+                        write!(
+                            out,
+                            ">{}</{tag}>",
+                            CharacterData(text.as_text().unwrap_or_default())
+                        )?
+                    }
+                    _ => {
+                        out.write_all(b">")?;
+                        open.push((tag, inside.into_iter()));
+                    }
+                }
             }
             None => {
                 write_new_line(out, depth - 1)?;
