@@ -1,7 +1,7 @@
 //! The texts and numbers that workers make, as labels that are freed with their last row.
-//! //!
-//! //! Each operator that makes a label reports the rows that come and go with it. Once those cancel in
-//! //! every round, so does all that was derived from them.
+//!
+//! Each operator that makes a label reports the rows that come and go with it. Once those cancel in
+//! every round, so does all that was derived from them.
 
 use std::cell::RefCell;
 use std::hash::BuildHasher;

@@ -107,6 +107,9 @@ fn message(check: &Check, row: &[Value], store: &Store) -> String {
             "`{text}` has repeats, and `count({text})` counts equal elements once; to count them all, write `count({}/_)`",
             as_start(text)
         ),
+        (CheckKind::AlsoLinks, _) => format!(
+            "`{text}` matches elements, and also attributes that link to them, as{at}; for the elements alone, write the step above them too"
+        ),
         (CheckKind::Attributes, _) => format!(
             "`{text}` is an element with attributes, which `number({text})` passes over; to read its text, reach it by a path, as in `number(item/price)` or `{text} in item/price`"
         ),

@@ -65,10 +65,12 @@ fn a_join_on_values_makes_no_cross_product() {
         ("p/age = q/age + 89", 10 * 10),
         ("lower(p/town) = q/town", 180 * 5 * 5),
         ("p/age > q/age + 88", 10 * 10),
-        ("p/age * 2 <= q/age and q/age < p/age * 2 + 1", 45 * 10 * 10),
+        ("abs(p/age - q/age) < 2 and p/town = q/town", 180 * 13),
     ] {
         expect(format!("select count(*) from p in A/_, q in A/_ where {condition}"), pairs);
     }
+    let ages = "a in A/_/age, b in A/_/age";
+    expect(format!("select count(*) from {ages} where a * 2 <= b and b < a * 2 + 1"), 45 * 10 * 10);
     let younger = "count(select q from q in A/_ where q/age * 1 < p/age)";
     expect(format!("select sum({younger}) from p in A/_"), 90 * 89 / 2 * 10 * 10);
 }

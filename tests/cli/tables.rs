@@ -165,3 +165,14 @@ fn the_server_keeps_a_table_current() {
     sandbox.save("shop.xml", &SHOP.replace("<left>0", "<left>0.5"));
     assert_eq!(stream.field("added_rows"), json!([[2.5]]));
 }
+
+#[test]
+fn a_deep_step_that_also_finds_links_says_so() {
+    let xml = "<r><all><land id='a'/><land id='b'/></all><town land='a'/></r>";
+    let sandbox = Sandbox::with(&[("shop.xml", xml)]);
+    let both = ask(&sandbox, "count(doc//land)", &["--id-attr", "id"]);
+    assert!(both.stderr.contains("link to them, as at shop.xml:1 (/r/town/land)"), "{both:?}");
+    assert_eq!(both.output(), "3\n");
+    let alone = ask(&sandbox, "count(doc//all/land), count(doc/r/all//land)", &["--id-attr", "id"]);
+    assert_eq!((alone.stderr.as_str(), alone.stdout.ends_with("2\t2\n")), ("", true));
+}

@@ -1,9 +1,10 @@
 //! Errors and doubts about the data, as further outputs.
-//! //!
-//! //! A function is applied wherever the plan finds that cheapest, so its failure alone means nothing.
-//! //! It is an error only beside all the generators and conditions that stand around it in the query.
+//!
+//! A function is applied wherever the plan finds that cheapest, so its failure alone means nothing.
+//! It is an error only beside all the generators and conditions that stand around it in the query.
 
 use super::context::{columns, lookup};
+use super::item::{Item, Items};
 use super::lowering::Lowering;
 use super::origins::Origin;
 use super::set::{Set, SetForm};
@@ -13,7 +14,7 @@ use crate::ir::{
     Body, Collation, Constant, Definition, Input, Literal, Operand, Reducer, RelationId, Rule,
     SortKey, Test, Var, negation, relations_of, same,
 };
-use crate::model::Comparison;
+use crate::model::{Comparison, Facet, Selection};
 
 impl Lowering {
     /// Tells of the first solution that `body` has here, by a value and by where that is written.
@@ -51,6 +52,25 @@ impl Lowering {
         let [any, several] =
             [any, several].map(|body| self.program.rule("doubt", Rule { head: Vec::new(), body }));
         self.add_check(CheckKind::NeverSeveral, quotation, any, Some(several));
+    }
+
+    /// Warns if the last step of a path, being deep, finds both an element and an attribute that
+    /// links to it.
+    pub(super) fn doubt_links(&mut self, Items { sequence, item }: &Items, quotation: &Quotation) {
+        let Item::Element(found) = item else { return };
+        if found.label.var().is_some() {
+            return;
+        }
+        let target = Operand::Var(self.fresh());
+        let element = [(Facet::Label, &found.label), (Facet::Target, &target)];
+        let link = [element, [(Facet::File, &found.file), (Facet::Order, &found.order)]].concat();
+        let link = [
+            self.occurrence(Selection::Attributes, &link),
+            self.occurrence(Selection::Containers, &element),
+        ];
+        let links = self.program.rule("link", Rule::new(item.whereabouts(), link.into()));
+        let body = [sequence.body.clone(), vec![Literal::atom(links, item.whereabouts())]].concat();
+        self.check(CheckKind::AlsoLinks, quotation, body, (&Operand::NOTHING, item.whereabouts()));
     }
 
     /// Warns if `count`, the number of distinct elements of a stored set, passes over repeats.

@@ -3,7 +3,9 @@
 use super::elements::Unroll;
 use super::lowering::Lowering;
 use super::set::{Branch, Set};
-use crate::delta::check::tree::{Conditional, Formula, Number};
+use crate::delta::check::tree::{
+    Conditional, Expression, ExpressionKind, Formula, Number, Term, Var,
+};
 use crate::ir::{Body, Literal, Operand, Test, any_of, is_false, negation, same};
 use crate::model::{Comparison, LabelRelation};
 
@@ -16,8 +18,13 @@ impl Lowering {
             return vec![Literal::FALSE];
         }
         match formula {
-            Formula::And(conjuncts) => self.conjunction(conjuncts, MAX_GUARDS),
-            Formula::Or(disjuncts) => any_of(self.in_turn(disjuncts, negation)),
+            Formula::And(conjuncts) => {
+                // Otherwise what stands before a join would be checked for errors on all pairs.
+                let (joins, others): (Vec<_>, Vec<_>) =
+                    conjuncts.iter().partition(|it| is_join(it));
+                self.conjunction(&[joins, others].concat(), MAX_GUARDS)
+            }
+            Formula::Or(disjuncts) => any_of(self.in_turn(disjuncts.iter(), negation)),
             Formula::Not(inner) => negation(self.formula(inner)),
             Formula::Iff(left, right) => {
                 let [left, right] = [left, right].map(|side| self.copyable(side));
@@ -63,14 +70,18 @@ impl Lowering {
     }
 
     /// Each formula counts only where those before it have turned out as `outcome` says.
-    fn in_turn(&mut self, formulas: &[Formula], outcome: fn(Body) -> Body) -> Vec<Body> {
+    fn in_turn<'a>(
+        &mut self,
+        formulas: impl Iterator<Item = &'a Formula>,
+        outcome: fn(Body) -> Body,
+    ) -> Vec<Body> {
         let outer = self.assumptions.len();
         let lower = |formula| {
             let body = self.formula(formula);
             self.assumptions.push(outcome(body.clone()));
             body
         };
-        let bodies = formulas.iter().map(lower).collect();
+        let bodies = formulas.map(lower).collect();
         self.assumptions.truncate(outer);
         bodies
     }
@@ -81,9 +92,9 @@ impl Lowering {
         self.compact(mark, body)
     }
 
-    fn conjunction(&mut self, conjuncts: &[Formula], guards: usize) -> Body {
+    fn conjunction(&mut self, conjuncts: &[&Formula], guards: usize) -> Body {
         let Some((first, rest)) = conjuncts.split_first().filter(|_| guards > 0) else {
-            return self.in_turn(conjuncts, std::convert::identity).concat();
+            return self.in_turn(conjuncts.iter().copied(), std::convert::identity).concat();
         };
         let mark = self.mark();
         let first = self.formula(first);
@@ -130,4 +141,17 @@ impl Lowering {
         let is_atom = self.within(mark, &body, |this| this.matches_record(set, &atom));
         ([body, is_atom].concat(), label)
     }
+}
+
+/// Whether `formula` equates what two different variables lead to. That cannot fail.
+fn is_join(formula: &Formula) -> bool {
+    fn start(expression: &Expression) -> Option<Var> {
+        match &*expression.kind {
+            ExpressionKind::Item(var) | ExpressionKind::Set(Term::Var(var)) => Some(*var),
+            ExpressionKind::Path(from, _) => start(from),
+            _ => None,
+        }
+    }
+    matches!(formula, Formula::Values(left, LabelRelation::Compare(Comparison::Equal), right)
+        if start(left).zip(start(right)).is_some_and(|(left, right)| left != right))
 }

@@ -242,9 +242,18 @@ pub(super) fn aligned_cells(
     let shared = (0..sequences.first().filter(|_| is_ordered).map_or(0, |it| it.order.len()))
         .take_while(agree)
         .count();
+    // Past what they share, each has columns of its own to be ordered by.
+    let own_orders = || {
+        let each = sequences.iter().enumerate().filter(|_| is_ordered);
+        each.flat_map(|(owner, it)| it.order[shared..].iter().map(move |by| (owner, by)))
+    };
     let cells = |(at, sequence): (usize, &&Sequence)| {
         let mut row: Vec<_> =
             sequence.order[..shared].iter().map(|by| by.operand.clone()).collect();
+        row.extend(
+            own_orders()
+                .map(|(owner, by)| if owner == at { by.operand.clone() } else { Operand::NOTHING }),
+        );
         row.extend((sequences.len() > 1).then(|| Operand::label(&at.to_string())));
         sequence
             .identity
@@ -256,11 +265,13 @@ pub(super) fn aligned_cells(
     let mut rows: Vec<_> = sequences.iter().enumerate().map(cells).collect();
     let width = rows.iter().map(Vec::len).max().unwrap_or(0);
     rows.iter_mut().for_each(|row| row.resize(width, Operand::NOTHING));
-    let key = |at: usize| {
-        let SortBy { collation, is_descending, .. } = sequences[0].order[at];
-        SortKey { column: first + at, collation, is_descending }
+    let common = sequences.iter().take(1).flat_map(|it| &it.order[..shared]);
+    let key = |(by, column): (&SortBy, usize)| SortKey {
+        column,
+        collation: by.collation,
+        is_descending: by.is_descending,
     };
-    (rows, (0..shared).map(key).collect())
+    (rows, common.chain(own_orders().map(|(_, by)| by)).zip(first..).map(key).collect())
 }
 
 /// The variables of `sequences` that are older than `mark`.

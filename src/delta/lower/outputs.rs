@@ -88,6 +88,8 @@ pub(crate) enum CheckKind {
     Repeats,
     /// `number` of a set meets one that is no atom, for its attributes.
     Attributes,
+    /// A deep step matches elements, and attributes of the same name that link to them.
+    AlsoLinks,
 }
 
 impl TableOutputs {

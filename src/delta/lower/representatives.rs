@@ -1,5 +1,5 @@
 //! One element for each class of equal ones: a built set has no repeats, and the older generators
-//! //! see none.
+//! see none.
 
 use super::item::{Element, Sequence};
 use super::keys::Subjects;

@@ -49,7 +49,12 @@ impl Lowering {
             }
             ExpressionKind::Path(start, steps) => {
                 let start = self.items(start);
-                start.iter().filter_map(|start| self.path(&start.item, steps)).collect()
+                let found: Vec<_> =
+                    start.iter().filter_map(|start| self.path(&start.item, steps)).collect();
+                if steps.last().is_some_and(|last| last.is_deep && !last.is_attribute) {
+                    found.iter().for_each(|items| self.doubt_links(items, &expression.quotation));
+                }
+                found
             }
             ExpressionKind::OfTerm(number @ Number::Count(..)) => {
                 let (body, count) = self.number(number);

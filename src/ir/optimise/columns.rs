@@ -1,7 +1,7 @@
 //! Drops the columns that a relation carries for readers who turn out not to need them.
-//! //!
-//! //! An occurrence has many facets, and a query that reads none of its text or position must not pay
-//! //! for them.
+//!
+//! An occurrence has many facets, and a query that reads none of its text or position must not pay
+//! for them.
 
 use foldhash::HashMap;
 

@@ -1,7 +1,7 @@
 //! Sums, averages, lists and the first rows of groups.
-//! //!
-//! //! Outside loops each group keeps what lets an edit cost its own size. Inside them, times are only
-//! //! partly ordered, and differential's `reduce` takes a changed group whole.
+//!
+//! Outside loops each group keeps what lets an edit cost its own size. Inside them, times are only
+//! partly ordered, and differential's `reduce` takes a changed group whole.
 
 use std::fmt::Write;
 

@@ -1,6 +1,6 @@
 //! Decides which record of a file's new version is which of the old, and numbers the others between.
-//! //!
-//! //! Any matching that keeps the order is correct; a good one makes the change small.
+//!
+//! Any matching that keeps the order is correct; a good one makes the change small.
 
 use std::collections::VecDeque;
 use std::hash::BuildHasher;
