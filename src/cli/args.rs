@@ -25,7 +25,7 @@ use super::watch::WatchArguments;
     name = "hyperdelta",
     version,
     after_help = r#"Examples:
-  hyperdelta query 'doc//trail/name' datasets/trails.xml
+  hyperdelta query 'doc//hut/name' datasets/trails.xml
   hyperdelta run queries/interchanges.delta
   hyperdelta run -e 'boolean query {} = U {};'
   hyperdelta watch queries/interchanges.delta
@@ -43,8 +43,8 @@ pub(super) struct Arguments {
 pub(super) enum Command {
     /// Ask one question of one file
     #[command(after_help = r#"Examples:
-  hyperdelta query 'doc//trail/name' datasets/trails.xml
-  hyperdelta query --format csv 't/name, count(t/_) from t in doc//trail' datasets/trails.xml
+  hyperdelta query 'doc//hut/name' datasets/trails.xml
+  hyperdelta query --format csv 'h/name, count(h/trail) from h in doc//hut' datasets/trails.xml
   hyperdelta query --watch 'count(doc//trail)' datasets/trails.xml"#)]
     Query(Clustered<Question>),
     /// Evaluate each query once

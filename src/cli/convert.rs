@@ -9,9 +9,10 @@ use super::data::{load, read_lone_graph};
 use super::destination::{standard_output, write_file};
 use super::failure::Failure;
 use super::flags::Flags;
+use super::flags::data_name;
 use super::terminal;
 use super::terminal::LoadBar;
-use crate::model::{Location, SetName};
+use crate::model::Location;
 use crate::session::Timings;
 use crate::store::{Naming, OutputFormat, minimal_graph};
 
@@ -38,7 +39,7 @@ pub(super) fn convert(arguments: &Convert, equals: Equals) -> Result<(), Failure
         Some(path) if !flags.expand => Naming::From(Location::from_path(path, &settings.directory)),
         _ => flags.naming(&settings),
     };
-    let name = SetName::from_argument(&arguments.data, &settings.directory)
+    let name = data_name(&arguments.data, &settings.directory)
         .map_err(|error| Failure::Usage(error.to_string()))?;
 
     let whole_file = name.simple.is_none();

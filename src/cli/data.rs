@@ -1,6 +1,7 @@
 //! The arguments that name data files.
 
 use super::failure::Failure;
+use super::flags::data_name;
 use super::terminal;
 use super::terminal::LoadBar;
 use crate::model::{Location, SetName};
@@ -20,7 +21,7 @@ pub(super) fn read_lone_graph(
 }
 
 pub(super) fn whole_files(data: &[String], settings: &Settings) -> Result<Vec<Location>, Failure> {
-    let file = |text: &String| match SetName::from_argument(text, &settings.directory) {
+    let file = |text: &String| match data_name(text, &settings.directory) {
         Ok(SetName { file, simple: None }) => Ok(file),
         Ok(_) => Err(Failure::Usage(format!("{text} is one set; give a whole file, without `#`"))),
         Err(error) => Err(Failure::Usage(error.to_string())),

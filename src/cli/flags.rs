@@ -6,18 +6,21 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
-use encoding_rs::Encoding;
 
 use super::failure::Failure;
 use super::terminal::LoadBar;
 use crate::delta::DEFAULT_MAX_QUERY_SIZE;
 use crate::links::{FactSources, Oracle};
+use crate::model::NameError;
 use crate::model::{Location, SetName};
 use crate::output::Style;
 use crate::session::{DEFAULT_MAX_QUERY_DEPTH, Settings};
 use crate::store::{InputFormat, Limits, Naming, OutputFormat, ReadOptions, TextMode};
+use crate::store::{ReadRule, TextEncoding};
 
 const MAX_WORKERS: usize = 256;
+/// What messages and set names call standard input.
+const STANDARD_INPUT: &str = "<stdin>";
 
 #[derive(Args)]
 pub(super) struct Flags {
@@ -50,6 +53,13 @@ pub(super) struct Flags {
     /// The format of the files that queries name, whatever their extensions
     #[arg(long, value_name = "FORMAT", help_heading = "Data")]
     input_format: Option<InputFormat>,
+    /// How to read the files that match GLOB, or all; may be repeated
+    ///
+    /// Any file: format, encoding. Tables and edge lists: delimiter, quote, escape, comment (a
+    /// character, `tab` or `none`), header=yes|no, skip=N, columns=a,b. Tables: decimal=, Graphs:
+    /// undirected=yes, identity=yes. XML, JSON and YAML: id=[TAG/]NAME, refs=NAME,… XML: external=yes
+    #[arg(long, value_name = "[GLOB:]KEY=VALUE", help_heading = "Data")]
+    read: Vec<ReadRule>,
     /// How text in XML becomes labels
     #[arg(long, value_name = "MODE", help_heading = "Data")]
     text: Option<TextMode>,
@@ -58,7 +68,7 @@ pub(super) struct Flags {
     id_attr: Vec<String>,
     /// The encoding of files that neither mark theirs nor are UTF-8
     #[arg(long, value_name = "NAME", value_parser = parse_encoding, help_heading = "Data")]
-    encoding: Option<&'static Encoding>,
+    encoding: Option<TextEncoding>,
     /// Where downloads are kept [default: $HYPERDELTA_CACHE_DIR, else your cache folder]
     #[arg(long, value_name = "DIR", help_heading = "Data")]
     cache_dir: Option<PathBuf>,
@@ -139,7 +149,7 @@ impl Flags {
     pub(super) fn settings(&self, bar: &LoadBar) -> Result<Settings, Failure> {
         let directory = std::env::current_dir()
             .map_err(|error| Failure::Usage(format!("no working directory: {error}")))?;
-        let set = |(name, text): &(String, String)| match SetName::from_argument(text, &directory) {
+        let set = |(name, text): &(String, String)| match data_name(text, &directory) {
             Ok(set) => Ok((name.clone(), set)),
             Err(error) => Err(Failure::Usage(format!("--set {name}: {error}"))),
         };
@@ -154,6 +164,8 @@ impl Flags {
             text: self.text,
             id_attributes: self.id_attr.clone(),
             encoding: self.encoding,
+            rules: self.read.clone(),
+            standard_input: Some(directory.join(STANDARD_INPUT)),
             limits: Limits {
                 max_depth: self.max_data_depth,
                 max_file_size: self.max_file_size,
@@ -227,6 +239,16 @@ impl Flags {
     }
 }
 
+/// An argument that names data. `-` is standard input.
+pub(super) fn data_name(text: &str, directory: &Path) -> Result<SetName, NameError> {
+    match text.strip_prefix('-') {
+        Some(name) if name.is_empty() || name.starts_with('#') => {
+            SetName::from_argument(&format!("{STANDARD_INPUT}{name}"), directory)
+        }
+        _ => SetName::from_argument(text, directory),
+    }
+}
+
 fn parse_set(text: &str) -> Result<(String, String), &'static str> {
     match text.split_once('=') {
         Some((name, set)) if !name.is_empty() && !set.is_empty() => Ok((name.into(), set.into())),
@@ -252,9 +274,9 @@ fn parse_map(text: &str) -> Result<(String, PathBuf), &'static str> {
     }
 }
 
-fn parse_encoding(text: &str) -> Result<&'static Encoding, &'static str> {
-    let encoding = Encoding::for_label_no_replacement(text.as_bytes());
-    encoding.ok_or("expected the name of an encoding, such as latin1 or shift_jis")
+fn parse_encoding(text: &str) -> Result<TextEncoding, &'static str> {
+    TextEncoding::of_name(text)
+        .ok_or("expected the name of an encoding, such as latin1 or shift_jis")
 }
 
 fn parse_workers(text: &str) -> Result<NonZeroUsize, String> {

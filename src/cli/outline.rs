@@ -8,10 +8,10 @@ use clap::Args;
 use super::data::load;
 use super::destination::standard_output;
 use super::failure::Failure;
+use super::flags::data_name;
 use super::flags::{Flags, is_json};
 use super::terminal;
 use super::terminal::LoadBar;
-use crate::model::SetName;
 use crate::session::Timings;
 
 #[derive(Args)]
@@ -28,10 +28,13 @@ pub(super) struct OutlineArguments {
 pub(super) fn outline(arguments: &OutlineArguments) -> Result<(), Failure> {
     let (flags, bar, mut timings) = (&arguments.flags, LoadBar::default(), Timings::default());
     let (settings, is_json) = (flags.settings(&bar)?, is_json(flags)?);
-    let name = SetName::from_argument(&arguments.data, &settings.directory)
+    let name = data_name(&arguments.data, &settings.directory)
         .map_err(|error| Failure::Usage(error.to_string()))?;
     let roots = (std::slice::from_ref(&name), &[][..]);
     let database = timings.measure("load", || load(roots, &settings, &bar).map(|(it, _)| it))?;
+    if let Some(reading) = database.store().reading(&name.file) {
+        terminal::note(format_args!("{}: read with {reading}", name.file));
+    }
     let start = database.resolve(&name)?;
     let outline = timings.measure("outline", || database.outline(start, arguments.depth.get()));
     let mut out = standard_output();

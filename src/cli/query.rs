@@ -5,11 +5,11 @@ use std::io::{self, IsTerminal};
 use clap::Args;
 
 use super::failure::Failure;
+use super::flags::data_name;
 use super::flags::{Flags, Polling};
 use super::run::answer_once;
 use super::terminal::LoadBar;
 use super::watch::keep_current;
-use crate::model::{Location, SetName};
 use crate::session::ScriptInput;
 
 /// The constant that stands for the data.
@@ -20,7 +20,7 @@ pub(super) struct Question {
     /// Commands, or what would follow `select`
     #[arg(value_name = "TEXT")]
     question: String,
-    /// The path or URL that the constant `doc` stands for [default: standard input]
+    /// The file, folder, glob or URL that the constant `doc` stands for [default: standard input]
     data: Option<String>,
     /// Keep the result current as the data changes
     #[arg(long)]
@@ -36,21 +36,10 @@ pub(super) fn query(
 ) -> Result<(), Failure> {
     let bar = LoadBar::default();
     let mut settings = flags.settings(&bar)?;
-    let doc = match data.as_deref() {
-        Some("-") if *watch => {
-            return Err(Failure::Usage("--watch follows files, not standard input".to_owned()));
-        }
-        None if *watch || io::stdin().is_terminal() => None,
-        // It is read only if the query uses it.
-        None | Some("-") => {
-            let path = settings.data.standard_input.insert(settings.directory.join("<stdin>"));
-            Some(SetName { file: Location::Local(path.clone()), simple: None })
-        }
-        Some(data) => Some(
-            SetName::from_argument(data, &settings.directory)
-                .map_err(|error| Failure::Usage(error.to_string()))?,
-        ),
-    };
+    // Standard input is read only if the query uses it.
+    let data = data.as_deref().or((!watch && !io::stdin().is_terminal()).then_some("-"));
+    let doc = data.map(|data| data_name(data, &settings.directory)).transpose();
+    let doc = doc.map_err(|error| Failure::Usage(error.to_string()))?;
     settings.sets.splice(0..0, doc.map(|set| (DOC.to_owned(), set)));
     let inputs = vec![ScriptInput::Question(question.clone())];
     if *watch {

@@ -57,16 +57,15 @@ value_enum! { ApproximationForm:
     Oracle "oracle" "The thesis's <oracle>: a line for each pair of all the sets in reach",
 }
 
-value_enum! { InputFormat:
-    Xml "xml" "XML-WDB or any other XML",
-    Wdb "wdb" "Set equations as text",
-    Json "json" "One JSON value",
-    Jsonl "jsonl" ["ndjson"] "A JSON value on each line",
-    Csv "csv" "A table with a header, parted by commas or semicolons",
-    Tsv "tsv" "A table with a header, parted by tabs",
-    Aut "aut" "An Aldebaran transition system",
-    Nt "nt" "RDF as N-Triples",
-    Edges "edges" ["txt"] "`from to [label]` on each line",
+impl ValueEnum for InputFormat {
+    fn value_variants<'a>() -> &'a [Self] {
+        &Self::ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        let names = self.names();
+        Some(PossibleValue::new(self.name()).aliases(&names.extensions[1..]).help(names.summary))
+    }
 }
 
 value_enum! { TextMode:

@@ -27,7 +27,7 @@ pub(crate) use self::function::{Function, Undefined};
 pub(crate) use self::graph::{Graph, Vertex};
 pub(crate) use self::ids::{Edge, Label, SetId, Value};
 pub(crate) use self::labels::{HeldLabels, LabelTable, Labels, Translation};
-pub(crate) use self::name::{Location, SetName};
+pub(crate) use self::name::{Location, NameError, SetName};
 pub(crate) use self::numbered::Numbered;
 pub(crate) use self::occurrence::{Facet, OccurrenceScan, Selection};
 pub(crate) use self::parsing::{decoded, either, expectations, show_token};

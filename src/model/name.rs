@@ -62,7 +62,15 @@ impl Location {
         for component in path.components() {
             match component {
                 Component::CurDir => {}
-                Component::ParentDir => _ = normal.pop(),
+                Component::ParentDir => {
+                    // The system climbs from where a symbolic link leads, not from where it lies.
+                    if normal.is_symlink()
+                        && let Ok(real) = normal.canonicalize()
+                    {
+                        normal = real;
+                    }
+                    normal.pop();
+                }
                 _ => normal.push(component),
             }
         }
@@ -175,6 +183,9 @@ fn relative<'a>(path: &'a Path, base: &Location) -> Option<(String, &'a Path)> {
     let (climb, rest) = (base.ancestors().skip(1).enumerate())
         .filter(|(climb, ancestor)| *climb == 0 || ancestor.parent().is_some())
         .find_map(|(climb, ancestor)| Some((climb, path.strip_prefix(ancestor).ok()?)))?;
+    if base.ancestors().skip(1).take(climb).any(Path::is_symlink) {
+        return None;
+    }
     Some((if climb == 0 { ".".to_owned() } else { vec![".."; climb].join("/") }, rest))
 }
 

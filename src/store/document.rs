@@ -25,6 +25,8 @@ pub(crate) struct Document {
     pub(super) links: Vec<Link>,
     pub(super) linked_files: Vec<Location>,
     pub(super) warnings: Vec<(FilePosition, String)>,
+    /// How it was read, as settings of `--read`.
+    pub(super) reading: String,
     pub(super) bytes: u64,
     pub(super) version: Option<Version>,
     pub(super) dtd_versions: Vec<(Location, Version)>,

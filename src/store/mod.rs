@@ -6,8 +6,10 @@
 
 mod change;
 mod document;
+mod encoding;
 mod error;
 mod fetch;
+mod file_options;
 mod format;
 mod graph_file;
 mod monitor;
@@ -20,8 +22,10 @@ mod testing;
 mod write;
 
 pub(crate) use self::change::Change;
+pub(crate) use self::encoding::TextEncoding;
 pub(crate) use self::error::DataError;
 pub(crate) use self::fetch::{Fingerprint, Version, decode_text, read_text};
+pub(crate) use self::file_options::{FileOptions, ReadRule};
 pub(crate) use self::format::InputFormat;
 pub(crate) use self::graph_file::{GraphFile, minimal_graph};
 pub(crate) use self::monitor::{ChangeMonitor, FileStamp, PendingChanges, Waker, WatchError};

@@ -5,9 +5,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
-use encoding_rs::Encoding;
-
-use super::InputFormat;
+use super::{FileOptions, InputFormat, ReadRule, TextEncoding};
+use crate::model::Location;
 
 #[derive(Clone)]
 pub(crate) struct ReadOptions {
@@ -16,8 +15,9 @@ pub(crate) struct ReadOptions {
     /// The format of the roots' files, and of linked files whose names do not tell.
     pub(crate) input_format: Option<InputFormat>,
     /// The encoding of files that neither mark theirs nor are UTF-8.
-    pub(crate) encoding: Option<&'static Encoding>,
+    pub(crate) encoding: Option<TextEncoding>,
     pub(crate) text: Option<TextMode>,
+    pub(crate) rules: Vec<ReadRule>,
     /// The path that stands for standard input.
     pub(crate) standard_input: Option<PathBuf>,
     /// Attributes that give ids in ordinary XML, whatever its DTD says.
@@ -36,6 +36,16 @@ pub(crate) struct ReadOptions {
     pub(crate) progress: Option<Arc<dyn Fn(LoadProgress) + Send + Sync>>,
 }
 
+impl ReadOptions {
+    pub(crate) fn for_file(&self, location: &Location) -> FileOptions {
+        FileOptions::of(location, &self.rules)
+    }
+
+    pub(crate) fn is_standard_input(&self, location: &Location) -> bool {
+        matches!(location, Location::Local(path) if self.standard_input.as_ref() == Some(path))
+    }
+}
+
 impl Default for ReadOptions {
     fn default() -> Self {
         Self {
@@ -43,6 +53,7 @@ impl Default for ReadOptions {
             input_format: None,
             encoding: None,
             text: None,
+            rules: Vec::new(),
             standard_input: None,
             id_attributes: Vec::new(),
             limits: Limits::default(),

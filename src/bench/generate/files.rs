@@ -25,10 +25,7 @@ pub(crate) enum DatasetFormat {
 
 impl DatasetFormat {
     pub(crate) fn of_path(path: &Path) -> Option<Self> {
-        if path.extension()?.eq_ignore_ascii_case("gz") {
-            return None;
-        }
-        Some(match InputFormat::of_path(path)? {
+        Some(match InputFormat::of_name(path.extension()?.to_str()?)? {
             InputFormat::Xml => Self::Xml,
             InputFormat::Wdb => Self::Wdb,
             InputFormat::Json => Self::Json,
@@ -38,6 +35,7 @@ impl DatasetFormat {
             InputFormat::Aut => Self::Aut,
             InputFormat::Nt => Self::Nt,
             InputFormat::Edges => Self::Edges,
+            _ => return None,
         })
     }
 

@@ -27,7 +27,8 @@ fn reading(options: &ReadOptions) -> String {
         flag("encoding", options.encoding.map(|it| it.name().to_owned())),
     ];
     let ids = options.id_attributes.iter().map(|name| flag("id-attr", Some(name.clone())));
-    Vec::from_iter(flags.into_iter().chain(ids).flatten()).join(" ")
+    let rules = options.rules.iter().map(|rule| flag("read", Some(rule.to_string())));
+    Vec::from_iter(flags.into_iter().chain(ids).chain(rules).flatten()).join(" ")
 }
 
 /// `place` is where the text will be read.

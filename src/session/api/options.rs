@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::num::NonZeroUsize;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use crate::delta::DEFAULT_MAX_QUERY_SIZE;
@@ -37,6 +37,8 @@ pub struct Options {
     pub(super) naming: Naming,
     /// Set constants whose names have yet to be read from the directory.
     sets: Vec<(String, String)>,
+    /// Rules for reading that have yet to be parsed.
+    rules: Vec<String>,
 }
 
 impl Options {
@@ -61,7 +63,7 @@ impl Options {
     }
 
     pub(crate) fn of(naming: Naming, settings: Settings) -> Self {
-        Self { settings, naming, sets: Vec::new() }
+        Self { settings, naming, sets: Vec::new(), rules: Vec::new() }
     }
 
     /// Where relative paths start, in place of the working directory.
@@ -97,6 +99,12 @@ impl Options {
     /// Adds an attribute that gives ids in ordinary XML.
     pub fn id_attr(mut self, name: &str) -> Self {
         self.settings.data.id_attributes.push(name.to_owned());
+        self
+    }
+
+    /// Says how files are read, as `[GLOB:]KEY=VALUE`: for example `*.txt:format=csv`.
+    pub fn read(mut self, rule: &str) -> Self {
+        self.rules.push(rule.to_owned());
         self
     }
 
@@ -147,18 +155,17 @@ impl Options {
         let Settings { directory, sets, data, .. } = &mut self.settings;
         let absolute = std::path::absolute(Path::new(".").join(&*directory))
             .map_err(|error| SessionError::Unreadable(format!("no working directory: {error}")))?;
-        directory.clear();
-        for component in absolute.components() {
-            match component {
-                Component::ParentDir => _ = directory.pop(),
-                _ => directory.push(component),
-            }
-        }
+        *directory = Location::from_path(&absolute, &absolute).into_path().unwrap_or(absolute);
         for (name, text) in self.sets.drain(..) {
             let set = SetName::from_argument(&text, directory).map_err(|error| {
                 SessionError::Unreadable(format!("set constant {name}: {error}"))
             })?;
             sets.push((name, set));
+        }
+        for rule in self.rules.drain(..) {
+            let refusal =
+                |error| SessionError::Unreadable(format!("read option `{rule}`: {error}"));
+            data.rules.push(rule.parse().map_err(refusal)?);
         }
         for (prefix, _) in &data.maps {
             Location::parse(prefix, &Location::within(directory)).map_err(|error| {

@@ -29,6 +29,8 @@ const LONGEST_HEADING: u64 = 1 << 20;
 struct Heading {
     url: String,
     charset: Option<String>,
+    #[serde(default)]
+    media_type: Option<String>,
     version: Version,
 }
 
@@ -48,14 +50,14 @@ impl Cache {
         let mut entry = BufReader::new(File::open(self.path(url)).ok()?);
         let mut line = String::new();
         entry.by_ref().take(LONGEST_HEADING).read_line(&mut line).ok()?;
-        let Heading { url, charset, version } = serde_json::from_str(&line).ok()?;
+        let Heading { url, charset, media_type, version } = serde_json::from_str(&line).ok()?;
         let body = read_limited(&mut entry, 0, self.limits.max_file_size).ok()?;
         // Entries are evicted in the order of their last use.
         _ = entry.get_ref().set_modified(SystemTime::now());
         let charset = charset.and_then(|name| Encoding::for_label(name.as_bytes()));
         let url = url.parse().ok()?;
         let is_whole = sha256(&body) == version.sha256;
-        is_whole.then_some(Download { body, url, charset, version, may_store: true })
+        is_whole.then_some(Download { body, url, charset, media_type, version, may_store: true })
     }
 
     pub(super) fn put(&self, url: &Url, download: &Download) {
@@ -69,6 +71,7 @@ impl Cache {
         let mut line = serde_json::to_vec(&Heading {
             url: download.url.to_string(),
             charset: download.charset.map(|charset| charset.name().to_owned()),
+            media_type: download.media_type.clone(),
             version: download.version.clone(),
         })?;
         line.push(b'\n');

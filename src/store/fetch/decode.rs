@@ -2,81 +2,114 @@
 
 use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
-use crate::store::DataError;
 use crate::store::error::Fault;
+use crate::store::{DataError, TextEncoding};
 
-/// What is known of an encoding from outside the file. A byte-order mark overrules both.
+/// What is known of an encoding from outside the file. A byte-order mark overrules all of it.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Hints {
+    /// From the user, against whatever the file or its server says.
+    pub(super) forced: Option<TextEncoding>,
     /// From a server's `Content-Type`; it yields to an XML declaration, which travels with the file.
-    pub(super) served: Option<&'static Encoding>,
+    pub(super) served: Option<TextEncoding>,
     /// From the user, for a file that marks nothing and is not UTF-8.
-    pub(super) fallback: Option<&'static Encoding>,
+    pub(super) fallback: Option<TextEncoding>,
 }
 
 /// Decodes text that did not come from a file. `name` stands for it in errors.
 pub(crate) fn decode_text(name: &str, bytes: &[u8]) -> Result<String, DataError> {
-    decode(&name, bytes.to_vec(), Hints::default())
+    decode(&name, bytes.to_vec(), Hints::default()).map(|(text, _)| text)
 }
 
-/// Every line of the result ends in `\n` alone. UTF-8 is decoded in place.
+/// Every line of the text ends in `\n` alone. UTF-8 is decoded in place.
 pub(super) fn decode(
     file: &dyn std::fmt::Display,
     mut bytes: Vec<u8>,
-    hints: Hints,
-) -> Result<String, DataError> {
-    let marked = marked_encoding(&mut bytes).map_err(|fault| fault.locate(file, ""))?;
-    let decoded = match marked.or(hints.served) {
-        Some(encoding) => decode_as(encoding, bytes),
-        None => match hints.fallback {
-            Some(encoding) if str::from_utf8(&bytes).is_err() => decode_as(encoding, bytes),
-            _ => decode_as(UTF_8, bytes),
-        },
+    Hints { forced, served, fallback }: Hints,
+) -> Result<(String, TextEncoding), DataError> {
+    // Which end comes first is plain from the zeros, and the name of an encoding may not tell.
+    let evident = take_mark(&mut bytes).or_else(|| by_zeros(&bytes));
+    let declared = match evident.or(forced) {
+        Some(_) => None,
+        None => declared_encoding(&bytes).map_err(|fault| fault.locate(file, ""))?,
     };
-    decoded.map_err(|Undecodable { before, byte, encoding }| {
-        let advice = match marked {
-            Some(_) => "the file is not in the encoding that it declares",
-            None => "save the file as UTF-8, or name its encoding with --encoding",
+    let encoding = (evident.or(forced).or(declared).or(served))
+        .or(fallback.filter(|_| str::from_utf8(&bytes).is_err()))
+        .unwrap_or(TextEncoding::Standard(UTF_8));
+    let text = match encoding {
+        TextEncoding::Standard(encoding) => decode_as(encoding, bytes),
+        TextEncoding::Utf32 { is_big_endian } => decode_utf32(&bytes, is_big_endian),
+    };
+    let text = text.map_err(|Undecodable { before, byte }| {
+        let advice = match (evident.or(forced), declared.or(served)) {
+            (Some(_), _) => "the file is damaged, or in another encoding",
+            (_, Some(_)) => "the file is not in the encoding that it declares; name the right one with --read encoding=NAME",
+            _ => "save the file as UTF-8, or name its encoding with --encoding",
         };
         let message = format!("byte 0x{byte:02X} is not valid {}; {advice}", encoding.name());
         Fault::new(before.len(), message).locate(file, &before)
-    })
+    })?;
+    Ok((text, encoding))
 }
 
-/// The encoding that the file itself gives away. Takes off any byte-order mark.
-fn marked_encoding(bytes: &mut Vec<u8>) -> Result<Option<&'static Encoding>, Fault> {
-    if let [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] = bytes[..] {
-        return Err(Fault::new(0, "UTF-32 is not supported; save the file as UTF-8"));
+fn take_mark(bytes: &mut Vec<u8>) -> Option<TextEncoding> {
+    let (encoding, length) = match bytes[..] {
+        [0xFF, 0xFE, 0, 0, ..] => (TextEncoding::Utf32 { is_big_endian: false }, 4),
+        [0, 0, 0xFE, 0xFF, ..] => (TextEncoding::Utf32 { is_big_endian: true }, 4),
+        _ => Encoding::for_bom(bytes).map(|(it, length)| (TextEncoding::Standard(it), length))?,
+    };
+    bytes.drain(..length);
+    Some(encoding)
+}
+
+/// Of a file that starts with an ASCII character.
+fn by_zeros(bytes: &[u8]) -> Option<TextEncoding> {
+    match bytes {
+        [1..=127, 0, 0, 0, ..] => Some(TextEncoding::Utf32 { is_big_endian: false }),
+        [0, 0, 0, 1..=127, ..] => Some(TextEncoding::Utf32 { is_big_endian: true }),
+        [1..=127, 0, ..] => Some(TextEncoding::Standard(UTF_16LE)),
+        [0, 1..=127, ..] => Some(TextEncoding::Standard(UTF_16BE)),
+        _ => None,
     }
-    if let Some((encoding, length)) = Encoding::for_bom(bytes) {
-        bytes.drain(..length);
-        return Ok(Some(encoding));
-    }
-    match bytes[..] {
-        [1..=127, 0, ..] => return Ok(Some(UTF_16LE)),
-        [0, 1..=127, ..] => return Ok(Some(UTF_16BE)),
-        _ => {}
-    }
-    let Some(name) = declared_encoding(bytes) else { return Ok(None) };
-    match Encoding::for_label_no_replacement(name) {
+}
+
+fn declared_encoding(bytes: &[u8]) -> Result<Option<TextEncoding>, Fault> {
+    let Some(name) = declared_name(bytes).map(String::from_utf8_lossy) else { return Ok(None) };
+    match TextEncoding::of_name(&name) {
         // A declaration that could be read as ASCII is wrong to say UTF-16: an editor converted it.
-        Some(encoding) if encoding == UTF_16LE || encoding == UTF_16BE => Ok(Some(UTF_8)),
+        Some(encoding) if encoding.is_wide() => Ok(Some(TextEncoding::Standard(UTF_8))),
         Some(encoding) => Ok(Some(encoding)),
-        None => Err(Fault::new(0, format!("unknown encoding `{}`", name.escape_ascii()))),
+        None => Err(Fault::new(
+            0,
+            format!("unknown encoding `{name}`; name another with --read encoding=NAME"),
+        )),
     }
 }
 
-fn declared_encoding(bytes: &[u8]) -> Option<&[u8]> {
-    let rest = bytes.trim_ascii_start().strip_prefix(b"<?xml")?;
+fn declared_name(bytes: &[u8]) -> Option<&[u8]> {
+    // Other instructions, such as `<?xml-model`, start alike.
+    let rest = bytes.trim_ascii_start().strip_prefix(b"<?xml");
+    let rest = rest.filter(|rest| rest.first().is_some_and(u8::is_ascii_whitespace))?;
     let declaration = &rest[..memchr::memchr(b'>', rest)?];
     let value = &declaration[memchr::memmem::find(declaration, b"encoding")?..];
     value.split(|byte| matches!(byte, b'"' | b'\'')).nth(1)
 }
 
+fn decode_utf32(bytes: &[u8], is_big_endian: bool) -> Result<String, Undecodable> {
+    let number = if is_big_endian { u32::from_be_bytes } else { u32::from_le_bytes };
+    let mut text = String::with_capacity(bytes.len() / 4);
+    for unit in bytes.chunks(4) {
+        match unit.try_into().ok().map(number).and_then(char::from_u32) {
+            Some(character) => text.push(character),
+            None => return Err(Undecodable { before: text, byte: unit[0] }),
+        }
+    }
+    decode_as(UTF_8, text.into_bytes())
+}
+
 struct Undecodable {
     before: String,
     byte: u8,
-    encoding: &'static Encoding,
 }
 
 fn decode_as(encoding: &'static Encoding, mut bytes: Vec<u8>) -> Result<String, Undecodable> {
@@ -86,7 +119,7 @@ fn decode_as(encoding: &'static Encoding, mut bytes: Vec<u8>) -> Result<String, 
             return String::from_utf8(bytes).map_err(|error| {
                 let (before, rest) = error.as_bytes().split_at(error.utf8_error().valid_up_to());
                 let before = String::from_utf8_lossy(before).into_owned();
-                Undecodable { before, byte: rest[0], encoding }
+                Undecodable { before, byte: rest[0] }
             });
         }
         return transcode(encoding, &bytes);
@@ -108,7 +141,7 @@ fn transcode(encoding: &'static Encoding, bytes: &[u8]) -> Result<String, Undeco
             DecoderResult::OutputFull => {}
             DecoderResult::Malformed(length, beyond) => {
                 let byte = bytes[done.saturating_sub(usize::from(length + beyond))];
-                return Err(Undecodable { before: text, byte, encoding });
+                return Err(Undecodable { before: text, byte });
             }
         }
     }

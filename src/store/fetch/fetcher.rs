@@ -1,23 +1,22 @@
 //! The one way from a location to its text.
 
 use std::fs::File;
-use std::io::{self};
+use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
-use flate2::read::MultiGzDecoder;
 use url::Url;
 
+use super::container::decompressed;
 use super::decode::{Hints, decode};
+use super::http::Download;
 use super::limited::read_limited;
 use super::maps::Maps;
 use super::remote::Remote;
 use super::{Fingerprint, Version};
 use crate::model::{Location, map_concurrently};
-use crate::store::{DataError, ReadOptions};
-
-const GZIP_MAGIC: [u8; 2] = [0x1F, 0x8B];
+use crate::store::{DataError, ReadOptions, TextEncoding};
 
 /// Reads a query or a library by the same rules as data.
 pub(crate) fn read_text(location: &Location, options: &ReadOptions) -> Result<String, DataError> {
@@ -26,6 +25,9 @@ pub(crate) fn read_text(location: &Location, options: &ReadOptions) -> Result<St
 
 pub(crate) struct Fetched {
     pub(crate) text: String,
+    pub(crate) encoding: TextEncoding,
+    /// What its server calls it, in lower case and without parameters.
+    pub(crate) media_type: Option<String>,
     /// What the file's relative links start from: its location, after any redirects.
     pub(crate) base: Location,
     /// Of every download, and of a file on disk if the options ask for it.
@@ -47,6 +49,8 @@ pub(crate) struct Fetcher {
     versions: bool,
     max_connections: usize,
     standard_input: Option<PathBuf>,
+    /// All of standard input, where it may be asked for again.
+    kept_input: Option<Arc<OnceLock<Result<Vec<u8>, String>>>>,
 }
 
 impl Fetcher {
@@ -55,9 +59,10 @@ impl Fetcher {
             maps: Maps::new(&options.maps),
             remote: Arc::new(Remote::new(options)),
             max_size: options.limits.max_file_size,
-            hints: Hints { served: None, fallback: options.encoding },
+            hints: Hints { fallback: options.encoding, ..Hints::default() },
             versions: options.versions,
             standard_input: options.standard_input.clone(),
+            kept_input: options.live.then(Arc::default),
             max_connections: options.limits.max_connections.get(),
         }
     }
@@ -71,39 +76,49 @@ impl Fetcher {
     }
 
     pub(crate) fn fetch(&self, location: &Location) -> Result<Fetched, DataError> {
+        self.fetch_as(location, None)
+    }
+
+    /// `forced` overrules the encoding that the file or its server gives.
+    pub(crate) fn fetch_as(
+        &self,
+        location: &Location,
+        forced: Option<TextEncoding>,
+    ) -> Result<Fetched, DataError> {
         let unreadable = |reason: String| DataError::unreadable(location, reason);
-        let (mut bytes, base, served, version) = match self.transport(location)? {
+        let (bytes, base, served, media_type, version) = match self.transport(location)? {
             Transport::Disk(path) => {
-                let bytes = match self.standard_input.as_ref() == Some(&path) {
-                    true => read_limited(io::stdin().lock(), 0, self.max_size),
-                    false => read_file(&path, self.max_size),
-                };
-                let bytes = bytes.map_err(|error| match location {
-                    Location::Local(own) if *own == path => unreadable(describe(&error)),
-                    _ => unreadable(format!("{}: {}", Location::Local(path), describe(&error))),
+                let bytes = self.read_from_disk(&path).map_err(|reason| match location {
+                    Location::Local(own) if *own == path => unreadable(reason),
+                    _ => unreadable(format!("{}: {reason}", Location::Local(path))),
                 })?;
                 let version = self.versions.then(|| Version::of(&bytes));
-                (bytes, location.clone(), None, version)
+                (bytes, location.clone(), None, None, version)
             }
             Transport::Network(url) => {
-                let download = self.remote.get(url).map_err(unreadable)?;
+                let Download { body, url, charset, media_type, version, .. } =
+                    self.remote.get(url).map_err(unreadable)?;
                 (
-                    download.body,
-                    Location::Remote(download.url),
-                    download.charset,
-                    Some(download.version),
+                    body,
+                    Location::Remote(url),
+                    charset.map(TextEncoding::Standard),
+                    media_type,
+                    Some(version),
                 )
             }
         };
-        if bytes.starts_with(&GZIP_MAGIC) {
-            bytes = read_limited(MultiGzDecoder::new(&bytes[..]), 0, self.max_size)
-                .map_err(|error| unreadable(format!("while decompressing: {error}")))?;
+        let bytes = decompressed(bytes, self.max_size).map_err(unreadable)?;
+        let (text, encoding) = decode(location, bytes, Hints { forced, served, ..self.hints })?;
+        Ok(Fetched { text, encoding, media_type, base, version })
+    }
+
+    fn read_from_disk(&self, path: &Path) -> Result<Vec<u8>, String> {
+        if self.standard_input.as_deref() != Some(path) {
+            return read_file(path, self.max_size).map_err(|error| describe(&error));
         }
-        Ok(Fetched {
-            text: decode(location, bytes, Hints { served, ..self.hints })?,
-            base,
-            version,
-        })
+        let read =
+            || read_limited(io::stdin().lock(), 0, self.max_size).map_err(|it| describe(&it));
+        self.kept_input.as_ref().map_or_else(read, |kept| kept.get_or_init(read).clone())
     }
 
     /// Where `location` is on disk, by itself or through a map.

@@ -29,6 +29,8 @@ pub(super) struct Download {
     /// Where the redirects ended.
     pub(super) url: Url,
     pub(super) charset: Option<&'static Encoding>,
+    /// In lower case, and without parameters.
+    pub(super) media_type: Option<String>,
     pub(super) version: Version,
     /// Whether the server allows a copy on disk.
     pub(super) may_store: bool,
@@ -189,6 +191,9 @@ impl Http {
             )));
         }
         let (charset, may_store) = (charset(headers), may_store(headers));
+        let media_type = text(headers, header::CONTENT_TYPE)
+            .and_then(|it| it.split(';').next())
+            .map(|it| it.trim().to_ascii_lowercase());
         let etag = text(headers, header::ETAG).map(str::to_owned);
         // Dates count whole seconds, so a file from this very second may yet change unnoticed.
         let last_modified = text(headers, header::LAST_MODIFIED)
@@ -198,7 +203,7 @@ impl Http {
         let body =
             read_limited(response, size, self.max_size).map_err(|error| self.classify(&error))?;
         let version = Version { etag, last_modified, ..Version::of(&body) };
-        Ok(Reply::Fresh(Download { body, url, charset, version, may_store }))
+        Ok(Reply::Fresh(Download { body, url, charset, media_type, version, may_store }))
     }
 
     fn connect(&self) -> Result<Client, String> {

@@ -1,6 +1,7 @@
 //! Gets the text behind a location: from disk, through `--map`, or over HTTP.
 
 mod cache;
+mod container;
 mod decode;
 mod fetcher;
 mod http;

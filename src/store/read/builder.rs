@@ -6,6 +6,7 @@ use crate::store::Limits;
 use crate::store::document::{Document, DocumentSet, Link, Member, Span};
 use crate::store::error::{Fault, FilePosition, nearest, suggestion};
 use crate::store::occurrence::Marks;
+use std::fmt::Display;
 
 /// Of one file; a flaw that recurs a million times is still one flaw.
 const MOST_WARNINGS: usize = 10;
@@ -225,6 +226,11 @@ impl<'a> Builder<'a> {
         let position = self.position(offset);
         self.document.links.push(Link { file, simple: simple.map(Box::from), position });
         Ok(Member::link(self.document.links.len() - 1))
+    }
+
+    /// Notes how the file is read, as `--read` would say it.
+    pub(super) fn describe(&mut self, key: &str, value: impl Display) {
+        self.document.reading.push_str(&format!(" {key}={value}"));
     }
 
     pub(super) fn warn(&mut self, offset: usize, message: String) {

@@ -6,19 +6,28 @@ use json_event_parser::{JsonEvent, LowLevelJsonParser};
 
 use super::builder::Builder;
 use crate::model::Label;
+use crate::store::FileOptions;
 use crate::store::document::{Document, Member};
 use crate::store::error::Fault;
 use crate::store::occurrence::Marks;
 
 const ITEM: &str = "item";
 
-pub(super) fn read(text: &str, builder: Builder<'_>) -> Result<Document, Fault> {
+pub(super) fn read(
+    text: &str,
+    builder: Builder<'_>,
+    _file: &FileOptions,
+) -> Result<Document, Fault> {
     let mut reader = Reader::new(text, builder);
     reader.value(0..text.len(), None)?;
     reader.builder.finish_tree()
 }
 
-pub(super) fn read_lines(text: &str, builder: Builder<'_>) -> Result<Document, Fault> {
+pub(super) fn read_lines(
+    text: &str,
+    builder: Builder<'_>,
+    _file: &FileOptions,
+) -> Result<Document, Fault> {
     let mut reader = Reader::new(text, builder);
     let mut start = 0;
     for line in text.split('\n') {

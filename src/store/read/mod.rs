@@ -1,6 +1,7 @@
 //! The readers, one for each format. None recurses on the nesting of its input.
 
 mod builder;
+mod detect;
 mod escapes;
 mod graph;
 mod json;

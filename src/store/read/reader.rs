@@ -1,6 +1,5 @@
 //! From a location to its document, by the reader that its format needs.
 
-use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -8,6 +7,7 @@ use foldhash::HashMap;
 use parking_lot::Mutex;
 
 use super::builder::Builder;
+use super::detect::{format_by_name, format_of};
 use super::graph::{GraphReader, read_aut, read_edge_list};
 use super::xml::{DtdFiles, read_elements};
 use super::{Element, json, table, triples, wdb, xml};
@@ -15,7 +15,7 @@ use crate::model::Location;
 use crate::store::document::Document;
 use crate::store::error::Fault;
 use crate::store::fetch::{Fetched, Fetcher};
-use crate::store::{DataError, GraphFile, InputFormat, ReadOptions};
+use crate::store::{DataError, FileOptions, GraphFile, InputFormat, ReadOptions};
 
 /// The outcome of reading one file.
 pub(crate) struct Reading {
@@ -62,15 +62,22 @@ impl FileReader {
             return reading;
         }
         let (Self { fetcher, options, .. }, mut dtd_files) = (self, Vec::new());
-        let document = fetch_data(location, fetcher).and_then(|fetched| {
-            let Fetched { text, base, version } = &fetched;
-            let format = format_of(location, &fetched, is_root, options)?;
+        let file = options.for_file(location);
+        let document = fetch_data(location, fetcher, &file).and_then(|fetched| {
+            let Fetched { text, encoding, base, version, .. } = &fetched;
+            let format = format_of(location, &fetched, is_root, (options, &file))?;
             let mut dtd_versions = Vec::new();
             let (read, versions) = (&mut dtd_files, &mut dtd_versions);
             let mut beside = DtdFiles { document: base, fetcher, read, versions };
-            let document = parse(text, format, &mut beside, options, records);
+            let document = parse(text, format, &mut beside, (options, &file), records);
             let document = document.map_err(|fault| fault.locate(location, text))?;
-            Ok(Document { version: version.clone(), dtd_versions, ..document })
+            let reading = format!(
+                "format={} encoding={}{}",
+                format.name(),
+                encoding.name(),
+                document.reading
+            );
+            Ok(Document { version: version.clone(), dtd_versions, reading, ..document })
         });
         Reading { document, dtd_files }
     }
@@ -110,24 +117,32 @@ fn parse(
     text: &str,
     format: InputFormat,
     beside: &mut DtdFiles<'_>,
-    options: &ReadOptions,
+    (options, file): (&ReadOptions, &FileOptions),
     records: bool,
 ) -> Result<Document, Fault> {
     let builder = Builder::new(text, beside.document, &options.limits).recording(records);
     match format {
-        InputFormat::Xml => xml::read(text, builder, beside, options),
+        InputFormat::Xml => xml::read(text, builder, beside, options, file),
         InputFormat::Wdb => wdb::read(text, builder),
-        InputFormat::Json => json::read(text, builder),
-        InputFormat::Jsonl => json::read_lines(text, builder),
-        InputFormat::Csv => table::read(text, builder, b','),
-        InputFormat::Tsv => table::read(text, builder, b'\t'),
-        InputFormat::Nt => triples::read(text, builder),
+        InputFormat::Json => json::read(text, builder, file),
+        InputFormat::Jsonl => json::read_lines(text, builder, file),
+        InputFormat::Yaml | InputFormat::Toml => unimplemented!(),
+
+        InputFormat::Nt
+        | InputFormat::Nq
+        | InputFormat::Turtle
+        | InputFormat::Trig
+        | InputFormat::RdfXml => triples::read(text, builder),
+
+        InputFormat::Csv => table::read(text, builder, b',', file),
+        InputFormat::Tsv => table::read(text, builder, b'\t', file),
         InputFormat::Aut => {
             read_aut(text, &options.limits).and_then(|listing| listing.into_document(builder))
         }
         InputFormat::Edges => {
             read_edge_list(text, &options.limits).and_then(|listing| listing.into_document(builder))
         }
+        InputFormat::MatrixMarket => unimplemented!(),
     }
 }
 
@@ -139,12 +154,12 @@ pub(crate) fn read_in_isolation(text: &str, format: InputFormat) {
     (options.limits.max_entity_expansion, options.limits.max_isolated_states) = (1 << 16, 1000);
     let file = match format {
         InputFormat::Xml => Location::Remote("http://input.invalid/".parse().expect("it is a URL")),
-        _ => Location::within(Path::new("/")),
+        _ => Location::within("/".as_ref()),
     };
     let fetcher = &Fetcher::new(&options);
     let mut beside =
         DtdFiles { document: &file, fetcher, read: &mut Vec::new(), versions: &mut Vec::new() };
-    let outcome = parse(text, format, &mut beside, &options, true);
+    let outcome = parse(text, format, &mut beside, (&options, &FileOptions::default()), true);
     drop(outcome.map_err(|fault| fault.locate(&file, text).to_string()));
 }
 
@@ -153,66 +168,31 @@ pub(crate) fn read_graph(
     location: &Location,
     options: &ReadOptions,
 ) -> Result<Option<(GraphFile, Vec<String>)>, DataError> {
-    let reader: GraphReader = match options.input_format.or_else(|| format_by_name(location)) {
+    let file = options.for_file(location);
+    let format = file.format.or(options.input_format).or_else(|| format_by_name(location));
+    let reader: GraphReader = match format.filter(|_| !file.identity) {
         Some(InputFormat::Aut) => read_aut,
         Some(InputFormat::Edges) => read_edge_list,
         _ => return Ok(None),
     };
-    let text = fetch_data(location, &Fetcher::new(options))?.text;
+    let fetched = fetch_data(location, &Fetcher::new(options), &file)?;
+    format_of(location, &fetched, true, (options, &file))?;
+    let text = fetched.text;
     let locate = |fault: Fault| fault.locate(location, &text);
     let mut listing = reader(&text, &options.limits).map_err(locate)?;
     let warnings = listing.warnings.drain(..).map(|fault| locate(fault).to_string()).collect();
     Ok(Some((listing.into_graph_file(), warnings)))
 }
 
-fn fetch_data(location: &Location, fetcher: &Fetcher) -> Result<Fetched, DataError> {
-    let fetched = fetcher.fetch(location)?;
+fn fetch_data(
+    location: &Location,
+    fetcher: &Fetcher,
+    file: &FileOptions,
+) -> Result<Fetched, DataError> {
+    let fetched = fetcher.fetch_as(location, file.encoding)?;
     // An editor empties a file before it writes it, and that must not read as a mass deletion.
     if fetched.text.trim_start().is_empty() {
         return Err(Fault::new(0, "the file is empty").locate(location, ""));
     }
     Ok(fetched)
-}
-
-fn format_of(
-    location: &Location,
-    Fetched { text, base, .. }: &Fetched,
-    is_root: bool,
-    options: &ReadOptions,
-) -> Result<InputFormat, DataError> {
-    let by_content = || match text.trim_start().as_bytes() {
-        [b'<', ..] => Some(InputFormat::Xml),
-        [b'{' | b'[', ..] => Some(InputFormat::Json),
-        _ => None,
-    };
-    let is_piped =
-        matches!(location, Location::Local(path) if options.standard_input.as_ref() == Some(path));
-    (options.input_format.filter(|_| is_root))
-        .or_else(|| format_by_name(location))
-        .or_else(|| format_by_name(base))
-        .or(options.input_format)
-        .or_else(|| format_by_lines(text).filter(|_| is_piped))
-        .or_else(by_content)
-        .ok_or_else(|| {
-            DataError::unreadable(location, "its name does not tell its format; use --input-format")
-        })
-}
-
-/// JSON Lines or a table, for text that has no name to tell by.
-fn format_by_lines(text: &str) -> Option<InputFormat> {
-    let (first, _) = text.trim().split_once('\n')?;
-    match first.as_bytes() {
-        [b'{' | b'[', ..] => {
-            serde_json::from_str::<serde::de::IgnoredAny>(first).ok().map(|_| InputFormat::Jsonl)
-        }
-        _ if first.contains(['<', '{']) || first.starts_with("--") => None,
-        _ => first.contains([',', ';', '\t', '|']).then_some(InputFormat::Csv),
-    }
-}
-
-fn format_by_name(location: &Location) -> Option<InputFormat> {
-    match location {
-        Location::Local(path) => InputFormat::of_path(path),
-        Location::Remote(url) => InputFormat::of_path(Path::new(url.path())),
-    }
 }

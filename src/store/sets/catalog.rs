@@ -30,6 +30,7 @@ pub(super) struct File {
     /// The file of each link to a document set.
     pub(super) linked_documents: Vec<FileId>,
     pub(super) links: Vec<(SetId, FilePosition)>,
+    pub(super) reading: String,
     pub(super) bytes: u64,
     pub(super) version: Option<Version>,
     pub(super) dtd_versions: Vec<(Location, Version)>,

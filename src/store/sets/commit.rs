@@ -124,6 +124,7 @@ impl Commit<'_> {
                 linked_files,
                 linked_documents: Vec::new(),
                 links: Vec::new(),
+                reading: std::mem::take(&mut document.reading),
                 bytes: document.bytes,
                 version: document.version.take(),
                 dtd_versions: std::mem::take(&mut document.dtd_versions),

@@ -141,6 +141,11 @@ impl Store {
         self.catalog.file(self.catalog.find(location)?)?.version.as_ref()
     }
 
+    /// How a held file was read, as settings of `--read`.
+    pub(crate) fn reading(&self, location: &Location) -> Option<&str> {
+        self.held(location).map(|file| &*file.reading)
+    }
+
     pub(crate) fn warn(&mut self, message: String) {
         self.warnings.push(message);
     }

@@ -9,13 +9,19 @@ use self::dialect::Dialect;
 use self::records::cells;
 use super::builder::Builder;
 use crate::model::Label;
+use crate::store::FileOptions;
 use crate::store::document::Document;
 use crate::store::error::Fault;
 
 const ROW: &str = "row";
 
 /// `expected` is the delimiter that the file's name promises.
-pub(super) fn read(text: &str, mut builder: Builder<'_>, expected: u8) -> Result<Document, Fault> {
+pub(super) fn read(
+    text: &str,
+    mut builder: Builder<'_>,
+    expected: u8,
+    _file: &FileOptions,
+) -> Result<Document, Fault> {
     let dialect = Dialect::detect(text, expected, &mut builder)?;
     let mut rows = dialect.rows(text);
     let mut record = StringRecord::new();

@@ -16,13 +16,14 @@ pub(crate) use self::tags::{Element, read_elements};
 use super::builder::Builder;
 use crate::store::document::Document;
 use crate::store::error::Fault;
-use crate::store::{ReadOptions, TextMode};
+use crate::store::{FileOptions, ReadOptions, TextMode};
 
 pub(super) fn read<'a>(
     text: &'a str,
     mut builder: Builder<'a>,
     beside: &mut DtdFiles<'_>,
     options: &ReadOptions,
+    _file: &FileOptions,
 ) -> Result<Document, Fault> {
     let prolog = Prolog::read(text)?;
     let dtd = match prolog.doctype.clone() {
