@@ -27,11 +27,11 @@ pub(crate) struct Diagnostics(Vec<Diagnostic>);
 
 impl Diagnostic {
     pub(crate) fn new(source: &Source, span: Span, message: impl Into<String>) -> Self {
-        Self { source: source.clone(), span, message: message.into(), help: None }
+        Self { source: source.clone(), span, message: harmless(&message.into()), help: None }
     }
 
     pub(crate) fn with_help(self, help: impl Into<Option<String>>) -> Self {
-        Self { help: help.into(), ..self }
+        Self { help: help.into().as_deref().map(harmless), ..self }
     }
 
     pub(crate) fn too_deep(source: &Source, span: Span, max_depth: usize) -> Self {
@@ -86,6 +86,11 @@ fn printable(character: char) -> char {
     } else {
         character
     }
+}
+
+/// Messages quote the text, so they need the same care.
+fn harmless(message: &str) -> String {
+    message.chars().map(printable).collect()
 }
 
 impl fmt::Display for Diagnostic {
@@ -150,5 +155,9 @@ pub(crate) fn nearest<'a>(
 
 /// The form of every hint that can be carried out to the letter.
 pub(crate) fn write_for(new: &str, old: &str) -> String {
-    format!("write `{new}` for `{old}`")
+    let on_one_line = |text: &str| match text.contains('\n') {
+        true => text.lines().map(str::trim).collect::<Vec<_>>().join(" "),
+        false => text.to_owned(),
+    };
+    format!("write `{}` for `{}`", on_one_line(new), on_one_line(old))
 }

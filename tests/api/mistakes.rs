@@ -72,13 +72,13 @@ fn syntax_errors_say_what_is_missing() {
     refused("boolean query (true and", "expected a formula, but the text ends");
     refused("set query {'a':{} 'b':{}}", "expected `,` or `}`");
     refused("set query {} U {}", "needs parentheses");
-    refused("set query Square({})", "write `call Square(…)`");
+    refused("set query Square({})", "write `call Square` for `Square`");
     refused("boolean query exists l:TC in {} . true", "`TC` is a keyword");
     refused("set query {'é:{}}", "1:12: this quote is never closed");
     refused(r"set query {'é\q':{}}", "1:14: invalid escape");
     refused(r#"set query "\u{d800}""#, "invalid escape");
     refused("set query {é:{}}", "unexpected character `é`");
-    refused("boolean query count({}) > 1 2", "not a decimal number");
+    refused("boolean query count({}) > 1 2", "found `2`");
 }
 
 #[test]

@@ -12,6 +12,7 @@ mod formats;
 mod generate;
 #[cfg(unix)]
 mod help;
+mod hints;
 mod language_manual;
 mod lazy;
 mod limits;

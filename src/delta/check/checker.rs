@@ -12,7 +12,7 @@ use super::select_scope::SelectScope;
 use super::tree::{Generator, Quotation, Var};
 use super::vocabulary::Vocabulary;
 use crate::delta::syntax::ast::{Expr, Kind, Name, Sort};
-use crate::model::{Diagnostic, Place, Source, Span, nearest};
+use crate::model::{AtomText, Diagnostic, LabelText, Place, Source, Span, write_for};
 
 pub(super) struct Checker<'c> {
     pub(super) source: &'c Source,
@@ -26,6 +26,10 @@ pub(super) struct Checker<'c> {
     pub(super) selects: Vec<SelectScope>,
     /// How the data is reached by each variable, where that is plain to see.
     pub(super) routes: HashMap<Var, Route>,
+    /// The chains of connectives around, innermost last.
+    pub(super) chains: Vec<Span>,
+    /// The variables of the quantifiers that have ended, each with the start of its scope.
+    pub(super) ended: Vec<(String, usize)>,
     mistakes: Vec<Diagnostic>,
     next_var: u32,
     /// Each use of a variable in the innermost open definition.
@@ -55,6 +59,8 @@ impl<'c> Checker<'c> {
             hoisted: Vec::new(),
             selects: Vec::new(),
             routes: HashMap::default(),
+            chains: Vec::new(),
+            ended: Vec::new(),
             mistakes: Vec::new(),
             next_var: 0,
             uses: Vec::new(),
@@ -183,7 +189,7 @@ impl<'c> Checker<'c> {
     pub(super) fn resolve(&mut self, name: Name<'_>, wanted: Wanted) -> Option<Meaning> {
         let text = name.text;
         let (message, help) = match self.scope.get(text) {
-            None => (format!("`{text}` is not declared"), self.suggestion(text, wanted)),
+            None => (format!("`{text}` is not declared"), self.suggestion(name, wanted)),
             Some(Meaning::Pending(Bound::Range)) => (
                 format!("`{text}` is used in the term that it ranges over"),
                 Some(format!("if an outer `{text}` is meant, rename one of the two")),
@@ -206,26 +212,6 @@ impl<'c> Checker<'c> {
         };
         self.report(name.span, message, help);
         None
-    }
-
-    fn suggestion(&self, name: &str, wanted: Wanted) -> Option<String> {
-        let fitting = self.scope.visible().filter(|(_, meaning)| match wanted {
-            Wanted::Value(sort) => meaning.sort() == Some(sort),
-            Wanted::Query => matches!(meaning, Meaning::SetQuery(_) | Meaning::BooleanQuery(_)),
-        });
-        let truths =
-            ["true", "false"].into_iter().filter(|_| wanted == Wanted::Value(Sort::Boolean));
-        if let Some(near) = nearest(name, fitting.map(|(name, _)| name).chain(truths)) {
-            return Some(format!("did you mean `{near}`?"));
-        }
-        match wanted {
-            Wanted::Value(Sort::Label) => Some(format!("for the label itself, write '{name}'")),
-            Wanted::Value(Sort::Set) => Some(format!(
-                "declare it with `let set constant {name} be …`, or write \"{name}\" for an atom"
-            )),
-            Wanted::Value(Sort::Boolean) => None,
-            Wanted::Query => Some("`library list` shows the queries that are declared".to_owned()),
-        }
     }
 
     /// The sort that `expr` has on its face, without checking it.
@@ -262,6 +248,8 @@ impl<'c> Checker<'c> {
 
     /// Reports that `expr` is not of the sort that its place needs.
     pub(super) fn mismatch(&mut self, expr: &Expr<'_>, wanted: Sort) {
+        let written = self.text(expr.span);
+        let requoted = |rule, new: String| Some(format!("{rule}: {}", write_for(&new, written)));
         let help = match (&*expr.kind, wanted) {
             (Kind::Invalid, _) => return,
             (&Kind::Identifier(text), _) => {
@@ -271,15 +259,22 @@ impl<'c> Checker<'c> {
                 }
                 return;
             }
-            (Kind::Label(_), Sort::Set) => Some("an atom takes double quotes"),
-            (Kind::Atom(_), Sort::Label) => Some("a label takes single quotes"),
-            (Kind::AllRows, _) => Some("`*` stands only in `count(*)`"),
-            (Kind::Starred(..), _) => Some("wildcards stand only in an equality of labels"),
+            (Kind::Label(quoted), Sort::Set) if quoted.stars.any() => Some(
+                "wildcards match labels; bind the set to a variable, and test that with `starts_with`, `ends_with` or `contains`".to_owned(),
+            ),
+            (Kind::Label(quoted), Sort::Set) => {
+                requoted("an atom takes double quotes", AtomText(&quoted.text).to_string())
+            }
+            (Kind::Atom(text), Sort::Label) => {
+                requoted("a label takes single quotes", LabelText(text).to_string())
+            }
+            (Kind::AllRows, _) => Some("`*` stands only in `count(*)`".to_owned()),
+            (Kind::Starred(..), _) => Some("wildcards stand only in an equality of labels".to_owned()),
             _ => None,
         };
         let found = self.apparent_sort(expr).map_or("a compound expression", describe);
         let message = format!("expected {}, found {found}", describe(wanted));
-        self.report(expr.span, message, help.map(str::to_owned));
+        self.report(expr.span, message, help);
     }
 
     pub(super) fn misused(&mut self, name: Name<'_>, meaning: &Meaning, wanted: &str) {

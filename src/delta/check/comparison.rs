@@ -5,8 +5,7 @@ use super::expression::constant_number;
 use super::functions::Builtin;
 use super::tree::{Formula, LabelTerm, Number};
 use crate::delta::syntax::ast::{Expr, FunctionCall, Kind, Sort};
-use crate::delta::syntax::evenly_spaced;
-use crate::model::{AtomText, Comparison, LabelRelation, Span, Stars, is_decimal, write_for};
+use crate::model::{Comparison, LabelRelation, Span, Stars, is_decimal, write_for};
 
 impl Checker<'_> {
     pub(super) fn comparison(
@@ -16,6 +15,9 @@ impl Checker<'_> {
         right: &Expr<'_>,
         span: Span,
     ) -> Formula {
+        if comparison == Comparison::Equal && self.refuses_null(left, right, span) {
+            return Formula::And(Vec::new());
+        }
         let is_function = |side: &Expr<'_>| matches!(*side.kind, Kind::Function(_));
         let starts_with_number = !left.is_parenthesised
             && matches!(&*left.kind, Kind::Function(call) if matches!(call.name.text, "count" | "number"));
@@ -46,6 +48,9 @@ impl Checker<'_> {
         if !is_ordering && self.refuses_wildcards([left, right], is_of_values, span) {
             return Formula::And(Vec::new());
         }
+        if !is_ordering {
+            self.doubt_wildcards([left, right], span);
+        }
         if is_of_values {
             let left = self.expression(left);
             let right = match literal {
@@ -71,36 +76,6 @@ impl Checker<'_> {
             return Formula::And(Vec::new());
         }
         Formula::Labels(self.label(left), LabelRelation::Compare(comparison), self.label(right))
-    }
-
-    /// Wildcards match labels. For a set or a value, it tells of the function that does the same.
-    fn refuses_wildcards(
-        &mut self,
-        [left, right]: [&Expr<'_>; 2],
-        is_of_values: bool,
-        span: Span,
-    ) -> bool {
-        let (subject, quoted) = match (&*left.kind, &*right.kind) {
-            (_, Kind::Label(quoted)) if quoted.stars.any() => (left, quoted),
-            (Kind::Label(quoted), _) if quoted.stars.any() => (right, quoted),
-            _ => return false,
-        };
-        if !is_of_values && self.apparent_sort(subject) != Some(Sort::Set) {
-            return false;
-        }
-        let function = match quoted.stars {
-            Stars { before: false, .. } => "starts_with",
-            Stars { after: false, .. } => "ends_with",
-            _ => "contains",
-        };
-        let (subject, whole) = (self.text(subject.span), self.text(span));
-        let negation = if evenly_spaced(whole).contains(" != ") { "not " } else { "" };
-        let help = write_for(
-            &format!("{negation}{function}({subject}, {})", AtomText(quoted.stem())),
-            whole,
-        );
-        self.report(span, format!("wildcards match labels, and `{subject}` is none"), Some(help));
-        true
     }
 
     /// A function where a formula belongs.

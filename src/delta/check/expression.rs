@@ -3,14 +3,14 @@
 use regex::Regex;
 
 use super::checker::{Checker, Wanted};
-use super::functions::{BUILTINS, Builtin, is_predicate, likely_function};
+use super::functions::{BUILTINS, Builtin, is_predicate};
 use super::scope::Meaning;
 use super::tree::{
     Aggregate, AggregateFunction, Conditional, Expression, ExpressionKind, Number, Property,
     ValueKind,
 };
 use crate::delta::syntax::ast::{Expr, FunctionCall, Kind, Name, Sort};
-use crate::model::{Function, Span, canonical_decimal, is_decimal, write_for};
+use crate::model::{Function, Span, canonical_decimal, is_decimal};
 
 impl Checker<'_> {
     /// Whether `expr` is one of the forms that see values and occurrences. Any other keeps the
@@ -223,16 +223,7 @@ impl Checker<'_> {
                 (format!("`{text}` takes {wanted}, not {given}"), None)
             }
             None => {
-                let is_query = matches!(
-                    self.scope.get(text),
-                    Some(Meaning::SetQuery(_) | Meaning::BooleanQuery(_))
-                );
-                let help = match likely_function(text).filter(|_| !is_query) {
-                    Some(likely) => write_for(likely, text),
-                    None if is_query => write_for(&format!("call {text}"), text),
-                    None => format!("to use a query, write `call {text}(…)`"),
-                };
-                (format!("there is no function `{text}`"), Some(help))
+                (format!("there is no function `{text}`"), Some(self.function_suggestion(call)))
             }
         };
         self.report(span, message, help);

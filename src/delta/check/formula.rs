@@ -12,7 +12,12 @@ impl Checker<'_> {
     pub(super) fn formula(&mut self, expr: &Expr<'_>) -> Formula {
         let check =
             |checker: &mut Self| checker.sheltering_keys(expr, |checker| checker.try_formula(expr));
+        let outer = self.chains.len();
+        if matches!(*expr.kind, Kind::And(_) | Kind::Or(_) | Kind::Connectives(..)) {
+            self.chains.push(expr.span);
+        }
         let (formula, hoisted) = self.hoisting(|checker| checker.deeper(1, expr.span, check));
+        self.chains.truncate(outer);
         let formula = formula.flatten().unwrap_or(TRUE);
         if hoisted.is_empty() { formula } else { Formula::Exists(hoisted, Box::new(formula)) }
     }
@@ -47,6 +52,9 @@ impl Checker<'_> {
                 Formula::Yields(self.expression(expr))
             }
             Kind::Function(call) => self.predicate(call, expr)?,
+            Kind::Member(element, set) if self.refuses_wildcard_member(element, set, expr.span) => {
+                return None;
+            }
             Kind::Member(element, set) => {
                 let label = self.label(&element.label);
                 let (label, member) =
@@ -73,11 +81,13 @@ impl Checker<'_> {
         let Some((prefix, rest)) = prefixes.split_first() else {
             return self.formula(body);
         };
+        let mark = self.scope.mark();
         let inner = |checker: &mut Self| {
             let levels = usize::from(!rest.is_empty());
-            checker
-                .deeper(levels, body.span, |checker| checker.prefixed(rest, body))
-                .unwrap_or(TRUE)
+            let inner = checker.deeper(levels, body.span, |checker| checker.prefixed(rest, body));
+            let names = checker.scope.since(mark).map(|name| (name.to_owned(), body.span.start));
+            checker.ended.extend(names);
+            inner.unwrap_or(TRUE)
         };
         self.scoped(|checker| match prefix {
             Prefix::Not => not(inner(checker)),

@@ -53,6 +53,8 @@ pub(super) const BUILTINS: &[(&str, Builtin, RangeInclusive<usize>)] = &[
 /// What XPath, SQL and jq call some of them.
 #[rustfmt::skip]
 const SYNONYMS: &[(&str, &str)] = &[
+    ("char_length", "length"), ("lcase", "lower"), ("not", "not"), ("nvl", "coalesce"),
+    ("regexp_like", "matches"), ("regexp_replace", "replace"), ("ucase", "upper"),
     ("ascii_downcase", "lower"), ("ascii_upcase", "upper"), ("average", "avg"), ("ceiling", "ceil"),
     ("endswith", "ends_with"), ("ifnull", "coalesce"), ("len", "length"), ("local-name", "label"),
     ("lower-case", "lower"), ("mean", "avg"), ("normalize-space", "text"), ("startswith", "starts_with"),

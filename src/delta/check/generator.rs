@@ -20,6 +20,7 @@ impl Checker<'_> {
         match generator {
             ast::Generator::Elements(binder) => Generator::Elements(self.binder(binder)),
             ast::Generator::Occurrences(name, range) => self.occurrences(*name, range),
+            ast::Generator::Table { table, name, span } => self.table(table, *name, *span),
             ast::Generator::Path(start, legs) => {
                 let start = self.term(start);
                 let mut route = self.route_of_term(&start);
@@ -42,7 +43,8 @@ impl Checker<'_> {
             checker.scope.declare(name.text, Meaning::Pending(Bound::Range));
             checker.expression(range)
         });
-        if !matches!(*range.kind, Kind::Path(..) | Kind::Invalid) {
+        let is_undeclared = matches!(*range.kind, Kind::Identifier(set) if self.scope.get(set).is_none() && set != name.text);
+        if !is_undeclared && !matches!(*range.kind, Kind::Path(..) | Kind::Invalid) {
             let help = match *range.kind {
                 Kind::Identifier(set) => write_for(&format!("in {set}/_"), &format!("in {set}")),
                 _ => "put it in parentheses, and add a step such as `/_`".to_owned(),

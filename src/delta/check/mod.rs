@@ -7,12 +7,14 @@ mod expression;
 mod formula;
 mod functions;
 mod generator;
+mod habits;
 mod library;
 mod path;
 mod route;
 mod scope;
 mod select;
 mod select_scope;
+mod suggestion;
 mod term;
 #[cfg(test)]
 mod tests;

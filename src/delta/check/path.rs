@@ -16,16 +16,11 @@ impl Checker<'_> {
     ) -> Option<ExpressionKind> {
         let (first, whole) = (steps[0].span, steps[steps.len() - 1].span);
         let origin = match &*start.kind {
-            Kind::Identifier(name) | Kind::Number(name)
-                if is_decimal(name) && self.scope.get(name).is_none() =>
-            {
-                let divisor = &self.text(first)[1..];
-                let help = write_for(&format!("{name} / {divisor}"), &format!("{name}/{divisor}"));
-                self.report(
-                    first,
-                    "an operator has white space on both sides".to_owned(),
-                    Some(help),
-                );
+            _ if self.is_computed(start) => {
+                let step = self.text(first);
+                let help = write_for(&format!(" / {}", &step[1..]), step);
+                let message = "an operator has white space on both sides".to_owned();
+                self.report(first, message, Some(help));
                 return None;
             }
             Kind::Identifier(name)
@@ -34,6 +29,7 @@ impl Checker<'_> {
                     Some(Meaning::Variable { is_occurrence: true, .. })
                 ) =>
             {
+                self.doubt_division(&steps[steps.len() - 1]);
                 self.expression(start)
             }
             Kind::Identifier(name) if self.scope.get(name).is_none() => {
@@ -75,6 +71,16 @@ impl Checker<'_> {
             steps.iter().map(|it| step(checker, it)).collect()
         })?;
         Some(ExpressionKind::Path(origin, steps))
+    }
+
+    /// Whether `start` is a number or a text, after which a `/` can only be meant to divide.
+    fn is_computed(&self, start: &Expr<'_>) -> bool {
+        match &*start.kind {
+            Kind::Identifier(name) => is_decimal(name) && self.scope.get(name).is_none(),
+            Kind::Number(_) | Kind::Arithmetic(..) => true,
+            Kind::Function(_) => !start.is_parenthesised,
+            _ => false,
+        }
     }
 
     /// Where `pattern` leads from `route`. Each label on the way is expected there.

@@ -98,6 +98,11 @@ impl Scope {
         }
     }
 
+    /// The names that have been declared since `mark`, oldest first.
+    pub(super) fn since(&self, mark: Mark) -> impl Iterator<Item = &str> {
+        self.order[mark.0..].iter().map(|name| &**name)
+    }
+
     pub(super) fn get(&self, name: &str) -> Option<&Meaning> {
         self.meanings.get(name)?.last()
     }

@@ -30,7 +30,12 @@ impl Checker<'_> {
             }
             _ => None,
         };
-        let mut generators = self.generators(&select.generators);
+        let mut generators = Vec::new();
+        for generator in &select.generators {
+            generators.extend(self.generators(std::slice::from_ref(generator)));
+            let row = self.row_name(generator).map(str::to_owned);
+            self.innermost().rows.extend(row);
+        }
         if let Some(path) = lone_path {
             let var = self.fresh_var();
             generators.push(Generator::Items(var, self.expression(path)));
@@ -38,6 +43,7 @@ impl Checker<'_> {
                 evenly_spaced(self.text(path.span)),
                 self.expressed(ExpressionKind::Item(var), path.span),
             );
+            self.innermost().lone_path = Some(path.span);
             self.innermost().aliases.push(Alias { name, expression, has_aggregate: false });
         }
         self.innermost().variables = group.0..self.fresh_var().0;
@@ -133,9 +139,15 @@ impl Checker<'_> {
     ) -> Vec<(String, Expression)> {
         self.innermost().is_exposed = true;
         let mut aliases = Vec::new();
-        for ((column, _), name) in select.columns.iter().zip(names) {
+        for ((column, alias), name) in select.columns.iter().zip(names) {
+            if alias.is_none() {
+                self.doubt_quoted_column(column);
+            }
             let before = self.innermost().aggregates.len();
-            let expression = self.expression(column);
+            let expression = match *column.kind {
+                Kind::AllRows => self.all_columns(column.span),
+                _ => self.expression(column),
+            };
             aliases.push(Alias {
                 name,
                 expression,

@@ -9,6 +9,10 @@ pub(super) struct SelectScope {
     pub(super) group: Var,
     /// The numbers of the variables of `from`.
     pub(super) variables: Range<u32>,
+    /// The names of those that range over occurrences, as far as they have been declared.
+    pub(super) rows: Vec<String>,
+    /// The path that gives the rows, where there is no `from`.
+    pub(super) lone_path: Option<Span>,
     /// Whether aggregates here would range over its groups, as in its columns, but not in an
     /// aggregate or a key.
     pub(super) is_exposed: bool,
@@ -34,7 +38,18 @@ impl SelectScope {
     pub(super) fn new(group: Var) -> Self {
         let (variables, is_exposed, keys, key_variables, aliases, loose_uses, aggregates) =
             Default::default();
-        Self { group, variables, is_exposed, keys, key_variables, aliases, loose_uses, aggregates }
+        Self {
+            group,
+            variables,
+            rows: Vec::new(),
+            lone_path: None,
+            is_exposed,
+            keys,
+            key_variables,
+            aliases,
+            loose_uses,
+            aggregates,
+        }
     }
 
     pub(super) fn note_use(&mut self, var: Var, span: Span) {

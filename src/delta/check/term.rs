@@ -117,6 +117,7 @@ impl Checker<'_> {
             _ if self.is_value(expr) => self.value_term(expr),
             &Kind::Identifier(text) => self.named_set(Name { text, span })?,
             Kind::Atom(text) => self.atom(text.clone()),
+            &Kind::SetName(text) if self.refuses_relative_path(Name { text, span }) => return None,
             &Kind::SetName(text) => Term::Name(self.set_name(Name { text, span })?),
             Kind::Enumerate(elements) => self.enumerate(elements, span),
             Kind::SetOperators(operators, operand) => self.set_operators(operators, operand)?,
@@ -202,6 +203,7 @@ impl Checker<'_> {
         span: Span,
     ) -> Term {
         let generators = self.generators(generators);
+        condition.into_iter().for_each(|condition| self.refuse_generators_in(condition));
         let (element, hoisted) = self.hoisting(|checker| checker.element(element));
         let condition = condition.map_or(TRUE, |expr| self.formula(expr));
         if hoisted.is_empty() {

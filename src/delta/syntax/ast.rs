@@ -86,7 +86,7 @@ pub(crate) enum Kind<'a> {
     /// Groups to the left.
     Arithmetic(Expr<'a>, Vec<(Function, Expr<'a>)>),
     Function(FunctionCall<'a>),
-    /// The `*` of `count(*)`.
+    /// The `*` of `count(*)`, or of SQL's `select *`, which is a mistake.
     AllRows,
     Select(Box<Select<'a>>),
     If(Expr<'a>, Expr<'a>, Expr<'a>),
@@ -173,6 +173,12 @@ pub(crate) struct Select<'a> {
 pub(crate) enum Generator<'a> {
     Elements(Binder<'a>),
     Occurrences(Name<'a>, Expr<'a>),
+    /// SQL's `table [as] name`. It is a mistake, whose mend depends on what is declared.
+    Table {
+        table: Expr<'a>,
+        name: Option<Name<'a>>,
+        span: Span,
+    },
     Path(Expr<'a>, Vec<(Pattern<'a>, Expr<'a>)>),
 }
 

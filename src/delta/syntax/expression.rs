@@ -9,7 +9,7 @@ use super::ast::{
     Declaration, Declared, Element, Expr, FunctionCall, Kind, Name, Parameter, Select, SetOperator,
     Sort,
 };
-use super::formula::{binder, computed_label, formula, generators};
+use super::formula::{binder, computed_label, formula, generator, generators};
 use super::is_identifier;
 use super::lexer::Token;
 use super::primitive::{
@@ -25,6 +25,7 @@ const UNION: &[&str] = &["U", "union"];
 
 /// The rules that all others recur through.
 pub(super) struct Grammar<'t, 'a> {
+    text: &'a str,
     /// What a generator ranges over. A formula may follow at once, so it has no function, whose name
     /// and `(` would be taken for one, and no number.
     range: Production<'t, 'a, Expr<'a>>,
@@ -37,9 +38,11 @@ pub(super) struct Grammar<'t, 'a> {
 impl<'t, 'a: 't> Grammar<'t, 'a> {
     /// For the tokens of `text`, in which white space sometimes counts.
     pub(super) fn new(text: &'a str) -> Self {
+        // These two are read with their brackets elsewhere, and a second try would double the time.
+        let callee = || name().filter(|name| !matches!(name.text, "count" | "select")).boxed();
         let over = |primary: Production<'t, 'a, Expr<'a>>| {
             let call = recursive(|call| {
-                Self::around(text, primary.clone(), call.boxed()).function(name())
+                Self::around(text, primary.clone(), call.boxed()).function(callee())
             });
             Self::around(text, primary, call.boxed())
         };
@@ -56,11 +59,11 @@ impl<'t, 'a: 't> Grammar<'t, 'a> {
         let number = number_literal(text).filter(|number| !is_identifier(number)).map(Kind::Number);
         let value = choice((placed(number.boxed()), call, primary)).boxed();
         let term = arithmetic(text, operand(with_steps(text, value)));
-        Self { formula: formula(text, &term, &range), term, range }
+        Self { text, formula: formula(text, &term, &range), term, range }
     }
 
     pub(super) fn select(&self) -> Production<'t, 'a, Box<Select<'a>>> {
-        select_clauses(&self.formula, generators(&self.term, &self.range))
+        select_clauses(self.text, &self.formula, generator(&self.term, &self.range))
     }
 
     fn subquery(&self) -> Production<'t, 'a, Expr<'a>> {

@@ -1,14 +1,13 @@
 //! The grammar of generators and formulas.
 
-use chumsky::error::LabelError;
 use chumsky::prelude::*;
 
 use super::ast::{Binder, Connective, Element, Expr, Generator, Kind, LabelBinder, Prefix};
 use super::primitive::{
-    Failure, Production, Tokens, atom, identifier, joined, list, name, number_literal, ordering,
-    parenthesised, pattern, placed, quoted_label, spelt, symbol, word,
+    Failure, Production, Tokens, atom, identifier, joined, list, name, nothing_expected,
+    number_literal, ordering, parenthesised, pattern, placed, quoted_label, spelt, symbol, word,
 };
-use crate::model::{Comparison, Function, Span, Stars};
+use crate::model::{Comparison, Span, Stars, is_decimal};
 
 const IN: &[&str] = &["in", "<-"];
 
@@ -45,6 +44,13 @@ pub(super) fn generators<'t, 'a: 't>(
     term: &Production<'t, 'a, Expr<'a>>,
     range: &Production<'t, 'a, Expr<'a>>,
 ) -> Production<'t, 'a, Vec<Generator<'a>>> {
+    list(generator(term, range), 1)
+}
+
+pub(super) fn generator<'t, 'a: 't>(
+    term: &Production<'t, 'a, Expr<'a>>,
+    range: &Production<'t, 'a, Expr<'a>>,
+) -> Production<'t, 'a, Generator<'a>> {
     let stop = range.clone().delimited_by(symbol("<"), symbol(">")).boxed();
     let leg = pattern().then(stop.clone()).boxed();
     // After a whole leg, `and` starts the condition of a `collect`.
@@ -59,7 +65,7 @@ pub(super) fn generators<'t, 'a: 't>(
         .then_ignore(spelt(IN))
         .then(range.clone())
         .map(|(name, path)| Generator::Occurrences(name, path));
-    list(choice((path, binder(term, range).map(Generator::Elements), occurrences)).boxed(), 1)
+    choice((path, binder(term, range).map(Generator::Elements), occurrences)).boxed()
 }
 
 pub(super) fn formula<'t, 'a: 't>(
@@ -124,19 +130,11 @@ fn relation<'t, 'a: 't>(
     let ordered = ordering().then(term.clone()).map(|(order, right)| Rest::Compare(order, right));
     // The lexer takes the `<-` of `count(x) <-1` for a membership sign.
     let below_negative =
-        symbol("<-").ignore_then(number_literal(text)).map_with(move |digits, extra| {
-            let span: Span = extra.span();
-            let zero = Expr::new(Kind::Number("0"), span);
-            Rest::Compare(
-                Comparison::Less,
-                Expr::new(
-                    Kind::Arithmetic(
-                        zero,
-                        vec![(Function::Subtract, Expr::new(Kind::Number(digits), span))],
-                    ),
-                    span,
-                ),
-            )
+        symbol("<-").ignore_then(number_literal(text)).try_map(move |_, span: Span| {
+            let span = Span::from(span.start + 1..span.end);
+            let number = Some(&text[span.into_range()]).filter(|number| is_decimal(number));
+            let number = Kind::Number(number.ok_or_else(|| nothing_expected(span))?);
+            Ok(Rest::Compare(Comparison::Less, Expr::new(number, span)))
         });
     let member = symbol(":")
         .ignore_then(term.clone())
@@ -145,11 +143,7 @@ fn relation<'t, 'a: 't>(
         .map(|(member, set)| Rest::Member(member, set));
     let after_a_value = empty::<Tokens<'t, 'a>, extra::Full<Failure<'t, 'a>, (), Expr<'a>>>()
         .try_map_with(|(), extra| match may_be_formula(extra.ctx()) {
-            true => Err(<Failure<'t, 'a> as LabelError<'t, Tokens<'t, 'a>, &str>>::expected_found(
-                [],
-                None,
-                extra.span(),
-            )),
+            true => Err(nothing_expected(extra.span())),
             false => Ok(()),
         });
     let ordered = after_a_value.ignore_then(ordered.or(below_negative).boxed().with_ctx(()));

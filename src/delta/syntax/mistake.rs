@@ -2,9 +2,10 @@
 
 use chumsky::error::RichReason;
 
+use super::hints::{Mend, Progress, Site, gap, misplaced_separator, translation};
 use super::lexer::{RESERVED, Spanned, Token};
 use super::primitive::Failure;
-use crate::model::{Diagnostic, Source, Span, either, expectations, nearest};
+use crate::model::{Diagnostic, LabelText, Source, Span, either, expectations, nearest, write_for};
 
 /// Tokens that could extend what is already whole. They are rarely what is missing.
 const CONTINUATIONS: &[&str] = &[
@@ -25,12 +26,16 @@ const CONTINUATIONS: &[&str] = &[
     "`(`",
     "a comparison",
     "a path of labels",
+    "`!=`",
+    "`<-`",
 ];
 
+/// Without `progress`, no guess is made that takes a pass over the whole statement.
 pub(super) fn explain(
     failure: &Failure<'_, '_>,
     tokens: &[Spanned<'_>],
     source: &Source,
+    progress: Option<&Progress<'_>>,
 ) -> Diagnostic {
     if let RichReason::Custom(message) = failure.reason() {
         return Diagnostic::new(source, *failure.span(), message);
@@ -42,6 +47,16 @@ pub(super) fn explain(
         rest.first().map_or((None, (end..end).into()), |&(t, span)| (Some(t), span));
 
     let expected = expectations(failure);
+    let site = Site { tokens, at, expected: &expected };
+    let misspelt = misspelt_keyword(before.last().map(|&(token, _)| token), found, &expected);
+    let progress = progress.filter(|_| quote_over_lines(before).is_none());
+    let mend = progress.and_then(|progress| {
+        translation(&site)
+            .or_else(|| misplaced_separator(&site, progress).filter(|_| misspelt.is_none()))
+    });
+    if let Some(Mend { span, message, help }) = mend {
+        return Diagnostic::new(source, span, message).with_help(help);
+    }
     let message = match found {
         Some(Token::Stray(text)) if text.starts_with(['\'', '"']) => {
             "this quote is never closed".to_owned()
@@ -50,7 +65,15 @@ pub(super) fn explain(
         Some(token) => format!("expected {}, found {token}", alternatives(&expected)),
         None => format!("expected {}, but the text ends", alternatives(&expected)),
     };
-    Diagnostic::new(source, span, message).with_help(advice(before, found, &expected, source))
+    let help = match (quote_over_lines(before), misspelt) {
+        (Some(quote), _) => {
+            let line = source.position(quote.start).line;
+            Some(format!("the quote on line {line} runs past its line; is it closed?"))
+        }
+        (None, Some(keyword)) => Some(format!("did you mean `{keyword}`?")),
+        (None, None) => gap(&site).or_else(|| advice(found?, &expected)),
+    };
+    Diagnostic::new(source, span, message).with_help(help)
 }
 
 fn alternatives(expected: &[String]) -> String {
@@ -59,47 +82,27 @@ fn alternatives(expected: &[String]) -> String {
     either(if shown.is_empty() { expected } else { &shown })
 }
 
-fn advice(
-    before: &[Spanned<'_>],
-    found: Option<Token<'_>>,
-    expected: &[String],
-    source: &Source,
-) -> Option<String> {
+fn advice(found: Token<'_>, expected: &[String]) -> Option<String> {
     let expects = |text: &str| expected.iter().any(|expected| expected == text);
-    let previous = before.last().map(|&(token, _)| token);
-    if let Some(span) = quote_over_lines(before) {
-        let line = source.position(span.start).line;
-        return Some(format!("the quote on line {line} runs past its line; is it closed?"));
-    }
-    if let Some(keyword) = misspelt_keyword(previous, found, expected) {
-        return Some(format!("did you mean `{keyword}`?"));
-    }
-    let advice = match (previous, found?) {
-        (_, Token::Stray(text)) if text.starts_with(['\'', '"']) => return None,
-        (_, Token::Stray("!")) => "negation is written `not`, as in `not x = y`",
-        (_, Token::Stray("#")) | (_, Token::Symbol("/")) => {
+    let advice = match found {
+        Token::Stray(text) if text.starts_with(['\'', '"']) => return None,
+        Token::Stray("#") if expects("`;`") => "a comment starts with `--` and a space",
+        Token::Stray("#") => {
             "a set name starts with `./`, `../`, `file://`, `http://` or `https://`"
         }
-        (_, Token::Stray(_)) => "labels are quoted with ' and atoms with \"; both hold any text",
-        (_, Token::Word(word)) if word.starts_with("--") => "a comment needs a space after `--`",
-        (_, Token::Word(word))
+        Token::Stray(_) => "labels are quoted with ' and atoms with \"; both hold any text",
+        Token::Word(word) if word.starts_with("--") => "a comment needs a space after `--`",
+        Token::Word(word)
             if RESERVED.contains(&word) && (expects("a name") || expects("a label")) =>
         {
             return Some(format!("`{word}` is a keyword, so it cannot be a name"));
         }
-        (_, Token::Word("U" | "union")) => "a union of several sets needs parentheses: `(a U b)`",
-        (Some(_), Token::Word("set" | "boolean" | "label" | "library")) if expects("`;`") => {
-            "a `;` ends each command, and a `,` separates declarations"
+        Token::Word("U" | "union") => "a union of several sets needs parentheses: `(a U b)`",
+        _ if expects("`library`") => "a query starts with `select`, `set query` or `boolean query`",
+        Token::Atom(text) if expects("a label") => {
+            let label = LabelText(&text[1..text.len() - 1]).to_string();
+            return Some(format!("a label takes single quotes: {}", write_for(&label, text)));
         }
-        (None, _) if expects("`library`") => "a query starts with `set query` or `boolean query`",
-        (Some(Token::Word("count" | "number")), Token::Symbol("(")) => {
-            "a numeric comparison starts with `count(…)` or `number(…)`"
-        }
-        (Some(Token::Word(name)), Token::Symbol("(")) if !RESERVED.contains(&name) => {
-            return Some(format!("to use a query, write `call {name}(…)`"));
-        }
-        _ if expects("a number") => "to compare a count as a set, put it on the right of `=`",
-        (_, Token::Atom(_)) if expects("a label") => "a label takes single quotes",
         _ => return None,
     };
     Some(advice.to_owned())
@@ -124,7 +127,8 @@ fn misspelt_keyword<'e>(
     let keywords = expected.iter().filter_map(|text| text.strip_prefix('`')?.strip_suffix('`'));
     unreserved(found).and_then(|word| nearest(word, keywords)).or_else(|| {
         let starters =
-            RESERVED.iter().copied().chain(["constant", "query", "count", "number", "path"]);
-        nearest(unreserved(previous)?, starters)
+            RESERVED.iter().copied().chain(["constant", "query", "select", "distinct", "path"]);
+        // Any short name is close to some keyword.
+        nearest(unreserved(previous).filter(|word| word.len() > 3)?, starters)
     })
 }

@@ -3,6 +3,7 @@
 pub(crate) mod ast;
 mod expression;
 mod formula;
+mod hints;
 mod lexer;
 mod mistake;
 mod parser;
@@ -11,5 +12,6 @@ mod select;
 mod steps;
 pub(crate) mod unfinished;
 
+pub(crate) use self::hints::null_test;
 pub(crate) use self::lexer::{evenly_spaced, is_identifier};
 pub(crate) use self::parser::{Opening, parse_commands, parse_library};

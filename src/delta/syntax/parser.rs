@@ -5,10 +5,14 @@ use chumsky::prelude::*;
 
 use super::ast::{Command, Declaration, Sort};
 use super::expression::Grammar;
+use super::hints::Progress;
 use super::lexer::{Spanned, Token, tokens};
 use super::mistake::explain;
-use super::primitive::{Production, list, set_name, symbol, word};
+use super::primitive::{Production, Tokens, list, set_name, symbol, word};
 use crate::model::{Diagnostic, Source, Span};
+
+/// How many errors of one statement get the guesses that read all of it again.
+const MOST_GUESSED: usize = 4;
 
 /// What stands between two semicolons.
 pub(crate) struct Statement<T> {
@@ -35,13 +39,16 @@ pub(crate) fn parse_commands(
 ) -> Vec<Statement<Command<'_>>> {
     let tokens = tokens(source.text());
     let grammar = Grammar::new(source.text());
-    let (command, clauses) =
-        (terminated(command(&grammar)), terminated(grammar.select().map(Command::Select).boxed()));
+    let (command, clauses) = (command_rule(&grammar, false), command_rule(&grammar, true));
     let mut commands = Vec::new();
     for tokens in statements(&tokens) {
         let is_implied = opening == Opening::ImpliedSelect && !starts_a_command(tokens);
-        let mut statement =
-            parse(if is_implied { &clauses } else { &command }, tokens, source, max_depth);
+        let rule = if is_implied { &clauses } else { &command };
+        let progress = |text: &str| {
+            let tokens = super::lexer::tokens(text);
+            progress(&command_rule(&Grammar::new(text), is_implied), &tokens)
+        };
+        let mut statement = parse(rule, tokens, source, max_depth, &progress);
         statement.may_declare &= !is_implied;
         let exits = matches!(statement.tree, Some(Command::Exit));
         commands.push(statement);
@@ -58,10 +65,28 @@ pub(crate) fn parse_library(
     max_depth: usize,
 ) -> Vec<Statement<Vec<Declaration<'_>>>> {
     let tokens = tokens(source.text());
-    let declarations =
-        list(Grammar::new(source.text()).declaration(), 1).then_ignore(symbol(",").or_not());
-    let declarations = terminated(declarations.boxed());
-    statements(&tokens).map(|tokens| parse(&declarations, tokens, source, max_depth)).collect()
+    let rule = library_rule(&Grammar::new(source.text()));
+    let progress = |text: &str| {
+        let tokens = super::lexer::tokens(text);
+        progress(&library_rule(&Grammar::new(text)), &tokens)
+    };
+    statements(&tokens).map(|tokens| parse(&rule, tokens, source, max_depth, &progress)).collect()
+}
+
+fn library_rule<'t, 'a: 't>(
+    grammar: &Grammar<'t, 'a>,
+) -> Production<'t, 'a, Option<Vec<Declaration<'a>>>> {
+    terminated(list(grammar.declaration(), 1).then_ignore(symbol(",").or_not()).boxed())
+}
+
+fn command_rule<'t, 'a: 't>(
+    grammar: &Grammar<'t, 'a>,
+    implies_select: bool,
+) -> Production<'t, 'a, Option<Command<'a>>> {
+    terminated(match implies_select {
+        true => grammar.select().map(Command::Select).boxed(),
+        false => command(grammar),
+    })
 }
 
 fn command<'t, 'a: 't>(grammar: &Grammar<'t, 'a>) -> Production<'t, 'a, Command<'a>> {
@@ -119,6 +144,7 @@ fn parse<'t, 'a: 't, T>(
     tokens: &'t [Spanned<'a>],
     source: &Source,
     max_depth: usize,
+    progress: &Progress<'_>,
 ) -> Statement<T> {
     let may_declare =
         !matches!(tokens, [_, (Token::Word("query"), _), ..] | [(Token::Word("select"), _), ..]);
@@ -126,13 +152,24 @@ fn parse<'t, 'a: 't, T>(
         let mistakes = vec![Diagnostic::too_deep(source, span, max_depth)];
         return Statement { tree: None, mistakes, may_declare };
     }
-    let end = tokens.last().map_or(0, |(_, span)| span.end);
-    let input = tokens.split_token_span(Span::from(end..end));
-    let (tree, failures) = rule.parse(input).into_output_errors();
-    let mut mistakes: Vec<_> =
-        failures.iter().map(|failure| explain(failure, tokens, source)).collect();
+    let (tree, failures) = rule.parse(input(tokens)).into_output_errors();
+    let explain = |(index, failure)| {
+        explain(failure, tokens, source, (index < MOST_GUESSED).then_some(progress))
+    };
+    let mut mistakes: Vec<_> = failures.iter().enumerate().map(explain).collect();
     mistakes.dedup_by_key(|mistake| mistake.span.start);
     Statement { tree: tree.flatten(), mistakes, may_declare }
+}
+
+fn input<'t, 'a>(tokens: &'t [Spanned<'a>]) -> Tokens<'t, 'a> {
+    let end = tokens.last().map_or(0, |(_, span)| span.end);
+    tokens.split_token_span(Span::from(end..end))
+}
+
+/// The offset of the first error, if there is any.
+fn progress<'t, 'a: 't, T>(rule: &Production<'t, 'a, T>, tokens: &'t [Spanned<'a>]) -> usize {
+    let outcome = rule.parse(input(tokens));
+    outcome.errors().map(|failure| failure.span().start).min().unwrap_or(usize::MAX)
 }
 
 /// The parser recurs only at brackets, so counting them first bounds its stack and its time.

@@ -1,6 +1,7 @@
 //! The small parsers that the grammar is made of. None of them holds an expression.
 
-use chumsky::input::MappedInput;
+use chumsky::error::LabelError;
+use chumsky::input::{InputRef, MappedInput};
 use chumsky::prelude::*;
 
 use super::ast::{Expr, Kind, Name, Pattern, Repetition};
@@ -146,13 +147,34 @@ pub(super) fn written<'t, 'a: 't, T: 't>(
 }
 
 /// Identifiers may be digits and `.` ends a quantifier, so the lexer leaves a number in pieces.
+/// What turns out to be no number fails at its start, where the mistake in `.a` or `1+x` is seen.
 pub(super) fn number_literal<'t, 'a: 't>(text: &'a str) -> Production<'t, 'a, &'a str> {
     let is_numeric =
         |token: Token<'_>| token.text().bytes().all(|byte| b"0123456789eE+-.".contains(&byte));
-    let further = token_where(text, move |token, [is_apart, _]| is_numeric(token) && !is_apart);
-    let pieces =
-        token_where(text, move |token, _| is_numeric(token)).then(further.repeated()).boxed();
-    written(text, pieces).filter(|text| is_decimal(text)).boxed()
+    custom(move |input: &mut InputRef<'t, '_, Tokens<'t, 'a>, extra::Err<Failure<'t, 'a>>>| {
+        let (start, mut read) = (input.save(), None::<Span>);
+        loop {
+            let before = input.save();
+            let is_piece = input.next().is_some_and(is_numeric);
+            let span: Span = input.span_since(before.cursor());
+            if !is_piece || read.is_some_and(|read| read.end != span.start) {
+                input.rewind(before);
+                break;
+            }
+            read = Some((read.map_or(span.start, |read| read.start)..span.end).into());
+        }
+        read.map(|span| &text[span.into_range()]).filter(|text| is_decimal(text)).ok_or_else(|| {
+            input.rewind(start.clone());
+            input.next();
+            nothing_expected(input.span_since(start.cursor()))
+        })
+    })
+    .boxed()
+}
+
+/// A failure that adds nothing to the message of another at its place.
+pub(super) fn nothing_expected<'t, 'a: 't>(span: Span) -> Failure<'t, 'a> {
+    <Failure<'t, 'a> as LabelError<'t, Tokens<'t, 'a>, &str>>::expected_found([], None, span)
 }
 
 /// The regular expression of a path. No keyword has a meaning in it, so all are labels.

@@ -2,9 +2,12 @@
 
 use chumsky::prelude::*;
 
-use super::ast::{Expr, Generator, Select};
+use super::ast::{Expr, Generator, Kind, Select};
 use super::lexer::Token;
-use super::primitive::{Production, atom, list, name, quoted_label, spelt, symbol, word};
+use super::primitive::{
+    Production, atom, identifier, list, name, placed, quoted_label, spelt, symbol, word,
+};
+use super::steps::with_steps;
 
 /// After `select` or `distinct`, these show that the word is a name.
 const AFTER_A_NAME: &[&str] =
@@ -18,16 +21,23 @@ pub(super) fn unless_a_name<'t, 'a: 't>(keyword: &'static str) -> Production<'t,
 
 /// All that follows the word `select`.
 pub(super) fn select_clauses<'t, 'a: 't>(
+    text: &'a str,
     formula: &Production<'t, 'a, Expr<'a>>,
-    generators: Production<'t, 'a, Vec<Generator<'a>>>,
+    generator: Production<'t, 'a, Generator<'a>>,
 ) -> Production<'t, 'a, Box<Select<'a>>> {
     let alias = choice((
         name().map(|name| name.text.to_owned()),
         quoted_label().map(|it| it.text),
         atom().map(|it| it.text),
     ));
-    let column =
-        formula.clone().labelled("a column").then(word("as").ignore_then(alias).or_not()).boxed();
+    let generators = list(generator.or(table(text)).boxed(), 1);
+    let everything =
+        symbol("*").then(spelt(&["from", ",", ";"]).or(end()).rewind()).to(Kind::AllRows);
+    let column = placed(everything.boxed())
+        .or(formula.clone())
+        .labelled("a column")
+        .then(word("as").ignore_then(alias).or_not())
+        .boxed();
     let direction = word("desc").to(true).or(word("asc").to(false)).or_not();
     let sort_key = formula.clone().then(direction.map(Option::unwrap_or_default)).boxed();
     let count =
@@ -60,4 +70,20 @@ pub(super) fn select_clauses<'t, 'a: 't>(
         })
     })
     .boxed()
+}
+
+/// A table as SQL names it.
+fn table<'t, 'a: 't>(text: &'a str) -> Production<'t, 'a, Generator<'a>> {
+    #[rustfmt::skip]
+    const FOLLOWERS: &[&str] = &[
+        ",", ";", ")", "where", "group", "having", "order", "limit", "join", "inner", "cross",
+        "left", "right", "full", "natural",
+    ];
+    let alias =
+        word("as").or_not().ignore_then(name().filter(|name| !FOLLOWERS.contains(&name.text)));
+    with_steps(text, identifier())
+        .then(alias.or_not())
+        .map_with(|(table, name), extra| Generator::Table { table, name, span: extra.span() })
+        .then_ignore(spelt(FOLLOWERS).or(end()).rewind())
+        .boxed()
 }

@@ -75,7 +75,7 @@ fn depth_counts_through_calls() {
 /// A parser that tried `(` twice at each level would take exponential time here.
 #[test]
 fn a_mistake_deep_in_parentheses_is_found_once() {
-    for open in ["(", "count(", "call First(", "(if "] {
+    for open in ["(", "count(", "abs(", "(select ", "call First(", "(if "] {
         let text =
             format!("boolean query {}{{}} {{}}", open.repeat((MAX_DEPTH - 2) / open.len().min(2)));
         refused(&text, "found `{`");
