@@ -1,7 +1,8 @@
 //! Runs every `console` block of the README and the docs, and compares what it prints.
 //!
 //! A page is one session in a copy of the shipped examples. A command starts with `$ ` and goes on
-//! while a line ends in `\` or a here-document is open. One that ends in `&` runs until `kill %1`.
+//! while a line ends in `\`, or the quoted text of a `query` or a here-document is open. One that
+//! ends in `&` runs until `kill %1`.
 //! Both streams count, `…` stands for any text in a line, and a last line `…` for any more lines.
 
 use std::io::{BufRead, BufReader, PipeWriter, Write};
@@ -55,7 +56,11 @@ fn examples(page: &str) -> Vec<(String, Vec<&str>)> {
 }
 
 fn is_unfinished(command: &str) -> bool {
-    command.ends_with('\\') || command.contains("<<'EOF'") && !command.ends_with("\nEOF")
+    let is_in_quotes =
+        command.starts_with("hyperdelta query") && command.matches('\'').count() % 2 == 1;
+    is_in_quotes
+        || command.ends_with('\\')
+        || command.contains("<<'EOF'") && !command.ends_with("\nEOF")
 }
 
 fn agrees(printed: &[String], expected: &[&str]) -> bool {
