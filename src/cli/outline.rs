@@ -14,6 +14,8 @@ use super::terminal;
 use super::terminal::LoadBar;
 use crate::session::Timings;
 
+const MOST_READINGS: usize = 20;
+
 #[derive(Args)]
 pub(super) struct OutlineArguments {
     /// A path or URL; with `#name`, the paths start from that set
@@ -32,8 +34,15 @@ pub(super) fn outline(arguments: &OutlineArguments) -> Result<(), Failure> {
         .map_err(|error| Failure::Usage(error.to_string()))?;
     let roots = (std::slice::from_ref(&name), &[][..]);
     let database = timings.measure("load", || load(roots, &settings, &bar).map(|(it, _)| it))?;
-    if let Some(reading) = database.store().reading(&name.file) {
-        terminal::note(format_args!("{}: read with {reading}", name.file));
+    let store = database.store();
+    // A folder has no reading, but its files have.
+    let files = [&name.file]
+        .into_iter()
+        .chain(store.linked_files(&name.file).filter(|_| store.reading(&name.file).is_none()));
+    for (file, reading) in
+        files.filter_map(|file| Some((file, store.reading(file)?))).take(MOST_READINGS)
+    {
+        terminal::note(format_args!("{file}: read with {reading}"));
     }
     let start = database.resolve(&name)?;
     let outline = timings.measure("outline", || database.outline(start, arguments.depth.get()));

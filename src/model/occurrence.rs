@@ -40,11 +40,14 @@ pub(crate) enum Facet {
     Repeats,
     /// The simple name that a definition gives.
     Name,
+    /// Of an RDF literal.
+    Language,
+    Datatype,
 }
 
 impl Facet {
     /// In the order of an atom's operands.
-    pub(crate) const ALL: [Self; 12] = [
+    pub(crate) const ALL: [Self; 14] = [
         Self::Source,
         Self::Label,
         Self::File,
@@ -57,6 +60,8 @@ impl Facet {
         Self::IsLast,
         Self::Repeats,
         Self::Name,
+        Self::Language,
+        Self::Datatype,
     ];
 }
 

@@ -5,6 +5,7 @@ use foldhash::HashSet;
 use super::Database;
 use super::astray::astray_warning;
 use crate::delta::check::tree::Query;
+use crate::model::SetName;
 use crate::model::{Edge, Label, LabelText, Labels, SetId, nearest};
 
 /// Bounds the search for the nearest label, since most labels of large data are mere values.
@@ -36,7 +37,12 @@ impl Database {
             .flat_map(|it| it.expectations())
             .filter_map(|it| astray_warning(it, &self.store));
         let doubts = vocabularies().flat_map(|it| it.doubts()).cloned();
-        doubts.chain(astray).chain(self.labels_absent_from(&queries, edges)).collect()
+        let is_bare = |(name, _): &(&SetName, _)| {
+            self.store.resolve(name).is_some_and(|set| self.store.is_bare_vertex(set))
+        };
+        let bare = vocabularies().flat_map(|it| it.compared()).filter(is_bare).map(|(name, place)| format!(
+ "{place}: {name} has no outgoing edge, so it equals every vertex that has none; to tell vertices apart, use --read identity=yes"));
+        doubts.chain(astray).chain(bare).chain(self.labels_absent_from(&queries, edges)).collect()
     }
 
     fn labels_absent_from(&self, queries: &[&Query], edges: &[Edge]) -> Vec<String> {

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::Version;
 use super::error::FilePosition;
+use super::occurrence::LiteralType;
 use super::occurrence::Record;
 use crate::model::{Label, LabelTable, Location, Texts};
 
@@ -22,6 +23,7 @@ pub(crate) struct Document {
     pub(super) document_set: DocumentSet,
     /// Only for queries that see occurrences.
     pub(super) records: Option<Vec<Record<Member>>>,
+    pub(super) literal_types: Vec<LiteralType<String>>,
     pub(super) links: Vec<Link>,
     pub(super) linked_files: Vec<Location>,
     pub(super) warnings: Vec<(FilePosition, String)>,

@@ -6,6 +6,9 @@ use crate::model::{Graph, Label, LabelTable, Vertex};
 /// The label of an element that is written without one.
 pub(crate) const DEFAULT_LABEL: &str = "null";
 
+/// Under which a vertex holds its own name, if asked to.
+pub(super) const IDENTITY_LABEL: &str = "@id";
+
 /// A graph file by itself, without the lasting ids that a store would give it.
 pub(crate) struct GraphFile {
     pub(crate) graph: Graph,

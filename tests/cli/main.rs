@@ -8,6 +8,7 @@ mod convert;
 mod datalog;
 mod downloads;
 mod examples;
+mod folders;
 mod formats;
 mod generate;
 #[cfg(unix)]
@@ -21,6 +22,8 @@ mod manual;
 mod optimiser;
 mod oracle_client;
 mod outline;
+mod rdf;
+mod read_options;
 mod readers;
 mod released;
 mod remote;

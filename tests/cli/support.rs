@@ -95,6 +95,23 @@ impl Sandbox {
         hyperdelta(self.0.path(), arguments)
     }
 
+    /// The command with 2 GB of address space, half of which is a stack that it reserves.
+    pub fn capped(&self, arguments: &[&str]) -> Command {
+        if !cfg!(target_os = "linux") {
+            return self.command(arguments);
+        }
+        let mut shell = Command::new("sh");
+        shell.args([
+            "-c",
+            r#"ulimit -v 2000000; exec "$@""#,
+            "sh",
+            env!("CARGO_BIN_EXE_hyperdelta"),
+        ]);
+        shell.args(arguments).current_dir(self.0.path()).env("HYPERDELTA_CACHE_DIR", "");
+        shell.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        shell
+    }
+
     pub fn run(&self, arguments: &[&str]) -> Finished {
         Finished::of(self.command(arguments), "")
     }

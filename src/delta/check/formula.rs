@@ -1,9 +1,9 @@
 //! Formulas.
 
 use super::checker::Checker;
-use super::tree::{ExpressionKind, Formula, ValueKind};
+use super::tree::{ExpressionKind, Formula, Term, ValueKind};
 use crate::delta::syntax::ast::{Connective, Expr, Kind, Prefix, Sort};
-use crate::model::{Comparison, LabelRelation};
+use crate::model::{Comparison, LabelRelation, Span};
 
 const TRUE: Formula = Formula::And(Vec::new());
 const FALSE: Formula = Formula::Or(Vec::new());
@@ -19,7 +19,22 @@ impl Checker<'_> {
         let (formula, hoisted) = self.hoisting(|checker| checker.deeper(1, expr.span, check));
         self.chains.truncate(outer);
         let formula = formula.flatten().unwrap_or(TRUE);
+        compared_terms(&formula).into_iter().for_each(|term| self.note_compared(term, expr.span));
         if hoisted.is_empty() { formula } else { Formula::Exists(hoisted, Box::new(formula)) }
+    }
+
+    /// Notes the named sets that `term` is or lists.
+    pub(super) fn note_compared(&mut self, term: &Term, span: Span) {
+        match term {
+            Term::Name(set) => self.vocabulary.compare(set.clone(), self.place(span)),
+            Term::Call(call) if matches!(call.definition.body, Term::Name(_)) => {
+                self.note_compared(&call.definition.body, span)
+            }
+            Term::Enumerate(elements) => {
+                elements.iter().for_each(|(_, member)| self.note_compared(member, span))
+            }
+            _ => {}
+        }
     }
 
     fn try_formula(&mut self, expr: &Expr<'_>) -> Option<Formula> {
@@ -120,5 +135,21 @@ fn not(formula: Formula) -> Formula {
     match formula {
         Formula::Not(negated) => *negated,
         _ => Formula::Not(Box::new(formula)),
+    }
+}
+
+fn compared_terms(formula: &Formula) -> Vec<&Term> {
+    match formula {
+        Formula::Not(inner) => compared_terms(inner),
+        Formula::Equal(left, right) => vec![left, right],
+        Formula::Member { member, .. } => vec![member],
+        Formula::Values(left, LabelRelation::Compare(Comparison::Equal), right) => [left, right]
+            .into_iter()
+            .filter_map(|side| match &*side.kind {
+                ExpressionKind::Set(term) => Some(term),
+                _ => None,
+            })
+            .collect(),
+        _ => Vec::new(),
     }
 }

@@ -29,9 +29,11 @@ pub(super) const BUILTINS: &[(&str, Builtin, RangeInclusive<usize>)] = &[
     ("concat", Builtin::Apply(Function::Concat), 1..=MANY),
     ("contains", Builtin::Relation(LabelRelation::Contains), 2..=2),
     ("count", Builtin::Aggregate(AggregateFunction::Count), 1..=1),
+    ("datatype", Builtin::Property(Property::Datatype), 1..=1),
     ("ends_with", Builtin::Relation(LabelRelation::EndsWith), 2..=2),
     ("floor", Builtin::Apply(Function::Floor), 1..=1),
     ("label", Builtin::Property(Property::Label), 1..=1),
+    ("language", Builtin::Property(Property::Language), 1..=1),
     ("length", Builtin::Apply(Function::Length), 1..=1),
     ("lower", Builtin::Apply(Function::Lower), 1..=1),
     ("matches", Builtin::Matches, 2..=2),
@@ -59,7 +61,7 @@ const SYNONYMS: &[(&str, &str)] = &[
     ("endswith", "ends_with"), ("ifnull", "coalesce"), ("len", "length"), ("local-name", "label"),
     ("lower-case", "lower"), ("mean", "avg"), ("normalize-space", "text"), ("startswith", "starts_with"),
     ("string", "text"), ("string-length", "length"), ("substr", "substring"), ("test", "matches"),
-    ("tonumber", "number"), ("tostring", "text"), ("upper-case", "upper"),
+    ("tonumber", "number"), ("tostring", "text"), ("upper-case", "upper"), ("lang", "language"),
 ];
 
 pub(super) fn is_predicate(name: &str) -> bool {

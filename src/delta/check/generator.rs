@@ -116,7 +116,11 @@ impl Checker<'_> {
                 }
                 PathEnd::Declare(self.declare_var(name, Sort::Set))
             }
-            _ => PathEnd::Equal(self.term(end)),
+            _ => {
+                let term = self.term(end);
+                self.note_compared(&term, end.span);
+                PathEnd::Equal(term)
+            }
         }
     }
 

@@ -253,6 +253,8 @@ pub(crate) enum Property {
     Name,
     Label,
     Position,
+    Language,
+    Datatype,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::Expectation;
-use crate::model::Place;
+use crate::model::{Place, SetName};
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Vocabulary {
@@ -16,6 +16,8 @@ pub(crate) struct Vocabulary {
     /// A computed label may be any.
     computes: bool,
     expectations: Vec<Expectation>,
+    /// The named sets that it compares with others.
+    compared: BTreeMap<SetName, Place>,
     /// Warnings that need no data.
     doubts: BTreeSet<String>,
 }
@@ -54,6 +56,14 @@ impl Vocabulary {
         }
     }
 
+    pub(super) fn compare(&mut self, set: SetName, place: Place) {
+        self.compared.entry(set).or_insert(place);
+    }
+
+    pub(crate) fn compared(&self) -> impl Iterator<Item = (&SetName, &Place)> {
+        self.compared.iter()
+    }
+
     pub(super) fn doubt(&mut self, warning: String) {
         self.doubts.insert(warning);
     }
@@ -71,6 +81,7 @@ impl Vocabulary {
             self.sought.entry(label.clone()).or_insert_with(|| place.clone());
         }
         self.built.extend(callee.built.iter().cloned());
+        callee.compared().for_each(|(set, place)| self.compare(set.clone(), place.clone()));
         self.counts |= callee.counts;
         self.computes |= callee.computes;
         self.doubts.extend(callee.doubts.iter().cloned());

@@ -3,6 +3,7 @@
 use super::CheckKind;
 use super::binding::Binding;
 use super::context::lookup;
+use super::item::Element;
 use super::item::{Item, Items, Sequence, inputs_of};
 use super::lowering::Lowering;
 use super::origins::Origin;
@@ -139,6 +140,19 @@ impl Lowering {
             }
             (Property::Position, Item::Element(element)) => {
                 (element.position.clone(), ValueKind::Number, Body::new())
+            }
+            (Property::Language | Property::Datatype, Item::Element(element)) => {
+                let facet =
+                    if property == Property::Language { Facet::Language } else { Facet::Datatype };
+                let Element { label, file, order, .. } = &**element;
+                let text = Operand::Var(self.fresh());
+                let given = [
+                    (Facet::Label, label),
+                    (Facet::File, file),
+                    (Facet::Order, order),
+                    (facet, &text),
+                ];
+                (text.clone(), ValueKind::Text, vec![self.occurrence(Selection::All, &given)])
             }
             (Property::Name, item) => {
                 let member = item.member();

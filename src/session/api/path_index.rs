@@ -56,6 +56,15 @@ impl PathIndex {
                 // A link may have come to lead there.
                 self.indirect.clone().into_iter().for_each(|file| self.look_again(file));
             }
+            // A file that comes or goes changes the listing of a folder above it.
+            let is_new = spellings.iter().flatten().all(|it| !self.by_spelling.contains_key(it));
+            if is_new || spellings[2].is_none() {
+                let listing =
+                    |folder| self.by_spelling.get(&Location::from_path(folder, &self.directory));
+                found.extend(
+                    path.ancestors().skip(1).find_map(listing).into_iter().flatten().cloned(),
+                );
+            }
             let files = spellings.iter().flatten().filter_map(|it| self.by_spelling.get(it));
             found.extend(files.flatten().cloned());
         }

@@ -51,7 +51,7 @@ impl Watch {
 
     /// Reads `files` again, and tells of each result that has changed.
     ///
-    /// Each is a path or a URL, and is ignored unless it is one of [`files`](Self::files). After
+    /// Each is a path or a URL, and is ignored unless it is one of [`files`](Self::files) or lies in one. After
     /// an error, the next call that succeeds tells of all that has happened since the last.
     pub fn apply(
         &mut self,

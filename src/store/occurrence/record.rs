@@ -32,6 +32,8 @@ bitflags! {
         const NULL = 1 << 11;
         const ARRAY = 1 << 12;
         const IN_ARRAY = 1 << 13;
+        /// A link that counts as nesting, as from a folder to its files.
+        const INCLUDED = 1 << 15;
     }
 }
 
@@ -49,6 +51,39 @@ pub(crate) struct Record<M = Placed> {
     /// In a graph, whose readers keep no lines, the number of its edge.
     pub(crate) line: u32,
     pub(crate) marks: Marks,
+    pub(crate) literal_type: LiteralTypeId,
+}
+
+/// What RDF says of a literal besides its text.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct LiteralType<T> {
+    pub(crate) language: Option<T>,
+    pub(crate) datatype: T,
+}
+
+/// A place among a file's [`LiteralType`]s. It fits into the padding of a record.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct LiteralTypeId(u16);
+
+impl LiteralTypeId {
+    pub(crate) const NONE: Self = Self(u16::MAX);
+
+    pub(crate) fn at(index: usize) -> Option<Self> {
+        index.try_into().ok().map(Self).filter(|id| *id != Self::NONE)
+    }
+
+    pub(crate) fn index(self) -> usize {
+        self.0.into()
+    }
+}
+
+impl<T> LiteralType<T> {
+    pub(crate) fn map<U>(&self, mut change: impl FnMut(&T) -> U) -> LiteralType<U> {
+        LiteralType {
+            language: self.language.as_ref().map(&mut change),
+            datatype: change(&self.datatype),
+        }
+    }
 }
 
 /// What the store adds to a record. See [`Facet`](crate::model::Facet).

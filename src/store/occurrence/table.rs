@@ -5,6 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use foldhash::HashMap;
 
+use super::LiteralType;
 use super::record::child_records;
 use super::{Marks, Record};
 use crate::model::{Facet, HeldLabels, Label, Location, OccurrenceScan, Selection, SetId, Value};
@@ -26,6 +27,7 @@ pub(crate) struct FileRecords {
     pub(crate) records: Vec<Record>,
     /// For each named set, its record and its simple name.
     pub(crate) definitions: HashMap<SetId, (u32, Value)>,
+    pub(crate) literal_types: Vec<LiteralType<Label>>,
     pub(crate) has_lines: bool,
     /// Counted when first asked for: twice each record's position, plus 1 if it is the last.
     pub(crate) positions: OnceLock<Vec<u32>>,
@@ -53,7 +55,9 @@ impl OccurrenceTable {
             && match scan.selection {
                 Selection::All => is_element(),
                 Selection::Attributes => marks.contains(Marks::ATTRIBUTE),
-                Selection::Containers => is_element() && end as usize > index + 1,
+                Selection::Containers => {
+                    is_element() && (end as usize > index + 1 || marks.contains(Marks::INCLUDED))
+                }
                 Selection::Definitions => marks.contains(Marks::IN_PLACE) && is_own_set(member.set),
                 Selection::ForeignLinks => marks.contains(Marks::FOREIGN),
             }
@@ -67,6 +71,7 @@ impl OccurrenceTable {
     pub(crate) fn facet(&self, index: usize, facet: Facet, selection: Selection) -> Value {
         let record = &self.records()[index];
         let numeral = |number| Label::numeral(number).map_or(Value::NONE, Value::from);
+        let literal = || self.own.literal_types.get(record.literal_type.index());
         match facet {
             Facet::Source if selection == Selection::Definitions => record.member.set.into(),
             Facet::Source => self.records()[record.parent as usize].member.target.into(),
@@ -83,6 +88,10 @@ impl OccurrenceTable {
             Facet::IsLast => numeral(self.positions()[index] & 1),
             Facet::Repeats => numeral(u32::from(self.positions()[index] != 0b11)),
             Facet::Name => self.name(record.member.set),
+            Facet::Language => {
+                literal().and_then(|it| it.language).map_or(Value::NONE, Value::from)
+            }
+            Facet::Datatype => literal().map_or(Value::NONE, |it| it.datatype.into()),
         }
     }
 

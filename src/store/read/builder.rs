@@ -5,6 +5,7 @@ use crate::model::{Label, LabelTable, Location, SetName, Texts};
 use crate::store::Limits;
 use crate::store::document::{Document, DocumentSet, Link, Member, Span};
 use crate::store::error::{Fault, FilePosition, nearest, suggestion};
+use crate::store::graph_file::IDENTITY_LABEL;
 use crate::store::occurrence::Marks;
 use std::fmt::Display;
 
@@ -27,6 +28,8 @@ pub(super) struct Builder<'a> {
     /// The last offset that was given a position, to count on from.
     counted: (usize, FilePosition),
     unreported_warnings: usize,
+    /// Whether each vertex of a graph holds its own name.
+    has_identity: bool,
     /// With the offset up to which its lines have been counted.
     recorder: Option<(Recorder, usize)>,
 }
@@ -60,12 +63,21 @@ impl<'a> Builder<'a> {
             written_files: Texts::default(),
             counted: (0, FilePosition::START),
             unreported_warnings: 0,
+            has_identity: false,
             recorder: None,
         }
     }
 
     pub(super) fn recording(self, records: bool) -> Self {
         Self { recorder: records.then(|| (Recorder::new(), 0)), ..self }
+    }
+
+    pub(super) fn is_recording(&self) -> bool {
+        self.recorder.is_some()
+    }
+
+    pub(super) fn identifying(self, has_identity: bool) -> Self {
+        Self { has_identity, ..self }
     }
 
     /// Tells the recorder of occurrences, if there is one.
@@ -261,6 +273,14 @@ impl<'a> Builder<'a> {
         mut self,
         edges: &[(Name, Label, Member)],
     ) -> Result<Document, Fault> {
+        if std::mem::take(&mut self.has_identity) {
+            let Document { labels, names, .. } = &mut self.document;
+            let id = labels.intern(IDENTITY_LABEL);
+            let own = |(number, name)| (Name(number), id, Member::atom(labels.intern(name)));
+            let edges =
+                Vec::from_iter(edges.iter().copied().chain((0..).zip(names.iter()).map(own)));
+            return self.finish_graph(&edges);
+        }
         let Document { named, elements, document_set, .. } = &mut self.document;
         edges.iter().for_each(|(from, ..)| named[from.0 as usize].end += 1);
         let mut start = 0;

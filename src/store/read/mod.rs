@@ -3,13 +3,15 @@
 mod builder;
 mod detect;
 mod escapes;
+mod folder;
 mod graph;
 mod json;
 mod pool;
+mod rdf;
 mod reader;
 mod recorder;
 mod table;
-mod triples;
+
 mod wdb;
 mod xml;
 

@@ -8,9 +8,11 @@ use parking_lot::Mutex;
 
 use super::builder::Builder;
 use super::detect::{format_by_name, format_of};
+use super::folder::Folder;
 use super::graph::{GraphReader, read_aut, read_edge_list};
+use super::rdf::RdfSyntax;
 use super::xml::{DtdFiles, read_elements};
-use super::{Element, json, table, triples, wdb, xml};
+use super::{Element, json, rdf, table, wdb, xml};
 use crate::model::Location;
 use crate::store::document::Document;
 use crate::store::error::Fault;
@@ -62,6 +64,9 @@ impl FileReader {
             return reading;
         }
         let (Self { fetcher, options, .. }, mut dtd_files) = (self, Vec::new());
+        if let Some(folder) = Folder::at(location) {
+            return Reading { document: folder.read(options, records, &mut dtd_files), dtd_files };
+        }
         let file = options.for_file(location);
         let document = fetch_data(location, fetcher, &file).and_then(|fetched| {
             let Fetched { text, encoding, base, version, .. } = &fetched;
@@ -120,7 +125,9 @@ fn parse(
     (options, file): (&ReadOptions, &FileOptions),
     records: bool,
 ) -> Result<Document, Fault> {
-    let builder = Builder::new(text, beside.document, &options.limits).recording(records);
+    let builder = Builder::new(text, beside.document, &options.limits)
+        .recording(records)
+        .identifying(file.identity);
     match format {
         InputFormat::Xml => xml::read(text, builder, beside, options, file),
         InputFormat::Wdb => wdb::read(text, builder),
@@ -128,11 +135,14 @@ fn parse(
         InputFormat::Jsonl => json::read_lines(text, builder, file),
         InputFormat::Yaml | InputFormat::Toml => unimplemented!(),
 
-        InputFormat::Nt
-        | InputFormat::Nq
-        | InputFormat::Turtle
-        | InputFormat::Trig
-        | InputFormat::RdfXml => triples::read(text, builder),
+        InputFormat::Nt => rdf::read(text, builder, RdfSyntax::NTriples, &options.limits),
+        InputFormat::Nq => rdf::read(text, builder, RdfSyntax::NQuads, &options.limits),
+        InputFormat::Turtle => rdf::read(text, builder, RdfSyntax::Turtle, &options.limits),
+        InputFormat::Trig => rdf::read(text, builder, RdfSyntax::Trig, &options.limits),
+        InputFormat::RdfXml => {
+            parse(text, InputFormat::Xml, beside, (options, file), false)?;
+            rdf::read(text, builder, RdfSyntax::Xml, &options.limits)
+        }
 
         InputFormat::Csv => table::read(text, builder, b',', file),
         InputFormat::Tsv => table::read(text, builder, b'\t', file),
@@ -170,11 +180,12 @@ pub(crate) fn read_graph(
 ) -> Result<Option<(GraphFile, Vec<String>)>, DataError> {
     let file = options.for_file(location);
     let format = file.format.or(options.input_format).or_else(|| format_by_name(location));
-    let reader: GraphReader = match format.filter(|_| !file.identity) {
-        Some(InputFormat::Aut) => read_aut,
-        Some(InputFormat::Edges) => read_edge_list,
-        _ => return Ok(None),
-    };
+    let reader: GraphReader =
+        match format.filter(|_| !file.identity && Folder::at(location).is_none()) {
+            Some(InputFormat::Aut) => read_aut,
+            Some(InputFormat::Edges) => read_edge_list,
+            _ => return Ok(None),
+        };
     let fetched = fetch_data(location, &Fetcher::new(options), &file)?;
     format_of(location, &fetched, true, (options, &file))?;
     let text = fetched.text;

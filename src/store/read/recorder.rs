@@ -2,6 +2,7 @@
 
 use crate::model::{Label, Value};
 use crate::store::document::{Member, MemberKind};
+use crate::store::occurrence::LiteralTypeId;
 use crate::store::occurrence::{Marks, Record};
 
 /// It is told of the same openings, elements and closings as the builder.
@@ -32,7 +33,16 @@ impl Recorder {
         let (index, parent) = (self.records.len(), self.open.last().map_or(0, |&it| it as u32));
         let (label, member, text) = (Label::LEAST, Member::EMPTY, Value::NONE);
         let (end, line) = (index as u32 + 1, self.line);
-        self.records.push(Record { label, member, text, parent, end, line, marks });
+        self.records.push(Record {
+            label,
+            member,
+            text,
+            parent,
+            end,
+            line,
+            marks,
+            literal_type: LiteralTypeId::NONE,
+        });
         index
     }
 
@@ -94,6 +104,11 @@ impl Recorder {
     /// Marks the latest element or, before there is one, the document set.
     pub(crate) fn mark(&mut self, marks: Marks) {
         self.records[self.latest].marks |= marks;
+    }
+
+    /// Says what kind of literal the latest element is.
+    pub(crate) fn set_literal_type(&mut self, id: LiteralTypeId) {
+        self.records[self.latest].literal_type = id;
     }
 
     pub(crate) fn finish(mut self) -> Vec<Record<Member>> {

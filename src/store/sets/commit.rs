@@ -157,6 +157,7 @@ impl Commit<'_> {
         self.settle(id, &sets, 0);
         let written = document.records.take().map(|records| Written {
             records,
+            literal_types: std::mem::take(&mut document.literal_types),
             labels: &labels,
             sets: &sets,
             links: &targets,
@@ -218,7 +219,7 @@ impl Commit<'_> {
             let (mut draft, targets) = derived::document_set(id, file, self.store);
             let labels = self.import(std::mem::take(&mut draft.labels));
             sets = Draft::take_from(&mut draft).resolve(&labels, vec![document], &targets);
-            recorded = draft.records.map(|records| (records, labels));
+            recorded = draft.records.map(|records| ((records, draft.literal_types), labels));
         }
         let old = self.file(id).derived.take();
         let predecessors = [old.as_ref().map(|_| 0)];
@@ -226,11 +227,8 @@ impl Commit<'_> {
         self.replace(id, &old.unwrap_or_default(), &mut sets, predecessors);
         self.settle(id, &sets, first_index);
         let (records, labels) = recorded.unzip();
-        let written = records.zip(labels.as_ref()).map(|(records, labels)| Written {
-            records,
-            labels,
-            sets: &sets,
-            links: &[],
+        let written = records.zip(labels.as_ref()).map(|((records, literal_types), labels)| {
+            Written { records, literal_types, labels, sets: &sets, links: &[] }
         });
         self.store.replace_table((id, true), written, &mut self.change);
         self.file(id).derived = is_wanted.then_some(sets);

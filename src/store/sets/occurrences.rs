@@ -10,6 +10,7 @@ use super::file_sets::FileSets;
 use super::tables::TableId;
 use crate::model::{HeldLabels, Label, Location, SetId, SetName, Translation, Value};
 use crate::store::document::{DocumentSet, Member, MemberKind};
+use crate::store::occurrence::LiteralType;
 use crate::store::occurrence::{
     FileRecords, Marks, Occurrence, OccurrenceTable, Placed, Record, inherit_places, is_own_set,
 };
@@ -18,6 +19,7 @@ use crate::store::{Change, TableChange};
 /// A reader's records, and what resolves their labels and members.
 pub(super) struct Written<'a> {
     pub(super) records: Vec<Record<Member>>,
+    pub(super) literal_types: Vec<LiteralType<String>>,
     pub(super) labels: &'a Translation,
     pub(super) sets: &'a FileSets,
     pub(super) links: &'a [SetId],
@@ -112,7 +114,7 @@ impl Store {
                 .flatten()
         };
         let names = |table: &Option<Arc<OccurrenceTable>>| {
-            table.as_ref().map(|it| it.own.definitions.len())
+            table.as_ref().map(|it| (it.own.definitions.len(), it.own.literal_types.clone()))
         };
         if names(&old) != names(&new) || !rows(&old).eq(rows(&new)) {
             change.tables.push(TableChange { old, new });
@@ -120,14 +122,14 @@ impl Store {
     }
 
     fn resolve_records(&self, (id, is_derived): TableId, written: Written<'_>) -> FileRecords {
-        let Written { records, labels, sets, links } = written;
+        let Written { records, literal_types, labels, sets, links } = written;
         let (location, mut held) =
             (self.catalog.location(id).clone(), HeldLabels::new(&self.labels));
         let file = self.catalog.file(id).expect("a file is held before its sets are filled in");
         let is_graph = matches!(file.document_set, DocumentSet::Edges);
         let mut definitions = HashMap::default();
         let resolve = |(index, record): (u32, Record<Member>)| {
-            let Record { text, parent, end, line, mut marks, .. } = record;
+            let Record { text, parent, end, line, mut marks, literal_type, .. } = record;
             let (mut label, mut name) = (None, Value::NONE);
             let set = match record.member.kind() {
                 _ if index == 0 && is_graph == is_derived => file.document,
@@ -156,7 +158,7 @@ impl Store {
                 .unwrap_or_else(|| if index == 0 { Label::LEAST } else { labels.of(record.label) });
             let text = text.as_label().map_or(Value::NONE, |text| labels.of(text).into());
             let member = Placed { set, target: set, order: 0, version: self.occurrences.version };
-            Record { label, member, text, parent, end, line, marks }
+            Record { label, member, text, parent, end, line, marks, literal_type }
         };
         let records = (0..).zip(records).map(resolve).collect();
         // The same for every version of the file, and in the order of the files' names.
@@ -168,6 +170,7 @@ impl Store {
             file,
             records,
             definitions,
+            literal_types: literal_types.iter().map(|it| it.map(|text| held.hold(text))).collect(),
             has_lines: !is_graph,
             positions: Default::default(),
             labels: held,

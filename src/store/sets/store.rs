@@ -13,6 +13,7 @@ use super::stub_table::{Stubs, stub_edge};
 use super::tables::OccurrenceTables;
 use super::usage::{Usage, atom_edge};
 use crate::model::{Label, Labels, Location, SetId, SetName};
+use crate::store::document::DocumentSet;
 use crate::store::fetch::Fetcher;
 use crate::store::{Change, FileReader, Fingerprint, ReadOptions, SetSource, TableChange, Version};
 
@@ -108,6 +109,14 @@ impl Store {
         single.into_iter().chain(stored.into_iter().flatten())
     }
 
+    /// Whether `set` is a vertex of a graph with no outgoing edge, and so equal to any other such.
+    pub(crate) fn is_bare_vertex(&self, set: SetId) -> bool {
+        let file = self.slots.home(set).and_then(|home| self.catalog.file(home.file));
+        let is_vertex =
+            |file: &File| matches!(file.document_set, DocumentSet::Edges) && set != file.document;
+        file.is_some_and(is_vertex) && self.elements(set).next().is_none()
+    }
+
     /// Everything, as a change from nothing.
     pub(crate) fn snapshot(&self) -> Change {
         let mut change = Change::default();
@@ -143,7 +152,7 @@ impl Store {
 
     /// How a held file was read, as settings of `--read`.
     pub(crate) fn reading(&self, location: &Location) -> Option<&str> {
-        self.held(location).map(|file| &*file.reading)
+        self.held(location).map(|file| &*file.reading).filter(|reading| !reading.is_empty())
     }
 
     pub(crate) fn warn(&mut self, message: String) {
