@@ -10,8 +10,8 @@ use std::time::Duration;
 use serde::Deserialize;
 use tempfile::TempDir;
 
-use crate::answer::Answer;
-use crate::data::{Database, FILES, file_name};
+use crate::answer::{Answer, Data, Table};
+use crate::json::Json;
 
 /// Only a hang takes this long.
 const PATIENCE: Duration = Duration::from_secs(120);
@@ -19,7 +19,7 @@ const PATIENCE: Duration = Duration::from_secs(120);
 pub struct Folder(TempDir);
 
 impl Folder {
-    pub fn new(data: &Database, script: &str) -> Self {
+    pub fn new(data: &impl Data, script: &str) -> Self {
         let folder = Self(TempDir::new().unwrap());
         folder.write("run.delta", script);
         folder.write("watch.delta", &format!("{script}set query (./clock.wdb#state U {{}});\n"));
@@ -30,9 +30,9 @@ impl Folder {
     /// Saves the files that differ, and then a clock that a watch also reports. So a test knows
     /// which epoch has seen all of an edit, however the saves were batched and even if no query
     /// reads the edited file.
-    pub fn save(&self, data: &Database, state: usize) {
-        for file in 0..FILES {
-            self.write(&file_name(file), &data.text(file));
+    pub fn save(&self, data: &impl Data, state: usize) {
+        for (name, text) in data.files() {
+            self.write(&name, &text);
         }
         self.write("clock.wdb", &format!("state = {{'{state}':{{}}}}\n"));
     }
@@ -45,7 +45,7 @@ impl Folder {
         }
     }
 
-    pub fn run(&self, flags: &[&str], data: &Database) -> Result<Vec<Answer>, String> {
+    pub fn run(&self, flags: &[&str], data: &impl Data) -> Result<Vec<Answer>, String> {
         let mut process = self.start("run", flags);
         let mut answers = Vec::new();
         while let Some(line) = process.next_line()? {
@@ -58,7 +58,7 @@ impl Folder {
     }
 
     pub fn watch(&self, flags: &[&str]) -> Watch {
-        Watch { process: self.start("watch", flags), results: BTreeMap::new() }
+        Watch { process: self.start("watch", flags), results: BTreeMap::new(), failing: false }
     }
 
     fn start(&self, command: &str, flags: &[&str]) -> Process {
@@ -94,10 +94,19 @@ struct Line {
     added: Vec<[String; 3]>,
     removed: Vec<[String; 3]>,
     settled: bool,
+    error: Option<String>,
+    columns: Option<Vec<Option<String>>>,
+    /// All of the line again, for its rows: serde would not keep their numbers as written.
+    #[serde(skip)]
+    whole: Json,
 }
 
 impl Line {
-    fn whole_answer(&self, data: &Database) -> Result<Answer, String> {
+    fn whole_answer(&self, data: &impl Data) -> Result<Answer, String> {
+        if let Some(columns) = self.columns.clone() {
+            let rows = self.whole.list("rows").to_vec();
+            return Ok(Answer::Table(Table { columns, rows, ordered: true }));
+        }
         let Some(root) = &self.root else {
             return self.value.map(Answer::Boolean).ok_or_else(|| format!("no result: {self:?}"));
         };
@@ -128,7 +137,9 @@ impl Process {
     fn next_line(&mut self) -> Result<Option<Line>, String> {
         match self.lines.recv_timeout(PATIENCE) {
             Ok(text) => match serde_json::from_str::<Line>(&text) {
-                Ok(line) if line.settled || line.query.is_some() => Ok(Some(line)),
+                Ok(line) if line.settled || line.query.is_some() || line.error.is_some() => {
+                    Ok(Some(Line { whole: Json::parse(&text), ..line }))
+                }
                 _ => Err(format!("an unexpected line: {text}")),
             },
             Err(RecvTimeoutError::Timeout) => Err(format!("no output for {PATIENCE:?}")),
@@ -154,6 +165,8 @@ impl Drop for Process {
 pub struct Watch {
     process: Process,
     results: BTreeMap<usize, Followed>,
+    /// Whether errors are expected, until the clock is next seen.
+    failing: bool,
 }
 
 /// What a client knows of one query from the lines so far.
@@ -162,14 +175,39 @@ struct Followed {
     value: Option<bool>,
     root: String,
     edges: BTreeSet<[String; 3]>,
+    table: Option<Table>,
 }
 
 impl Watch {
     /// The results at the end of the first epoch in which the clock shows `state`.
-    pub fn answers_at(&mut self, state: usize, data: &Database) -> Result<Vec<Answer>, String> {
+    pub fn answers_at(&mut self, state: usize, data: &impl Data) -> Result<Vec<Answer>, String> {
+        let mut outcome = self.outcome_at(state, data)?;
+        while let (true, Err(error)) = (self.failing, &outcome) {
+            outcome =
+                self.outcome_at(state, data).map_err(|why| format!("{why}, after {error}"))?;
+        }
+        self.failing = false;
+        outcome
+    }
+
+    /// The next error, which has to come before the clock shows `state`.
+    pub fn error_at(&mut self, state: usize, data: &impl Data) -> Result<String, String> {
+        self.failing = true;
+        self.outcome_at(state, data)?.err().ok_or_else(|| "no error is reported".into())
+    }
+
+    /// The inner error is one that the watch reports.
+    fn outcome_at(
+        &mut self,
+        state: usize,
+        data: &impl Data,
+    ) -> Result<Result<Vec<Answer>, String>, String> {
         let clock = Answer::Set(vec![vec![(state.to_string().into(), 1)], Vec::new()]);
         loop {
             let line = self.process.next_line()?.ok_or("the watch ended")?;
+            if let Some(error) = line.error {
+                return Ok(Err(error));
+            }
             if let Some(query) = line.query {
                 self.results.entry(query).or_default().apply(line)?;
                 continue;
@@ -177,7 +215,7 @@ impl Watch {
             let mut answers: Vec<_> =
                 self.results.values().map(|result| result.answer(data)).collect();
             if answers.pop().is_some_and(|shown| shown.equals(&clock)) {
-                return Ok(answers);
+                return Ok(Ok(answers));
             }
         }
     }
@@ -185,6 +223,9 @@ impl Watch {
 
 impl Followed {
     fn apply(&mut self, line: Line) -> Result<(), String> {
+        if let Some(columns) = line.columns {
+            return self.apply_rows(columns, &line.whole);
+        }
         self.value = line.value;
         self.root = line.root.unwrap_or_default();
         self.edges.extend(line.added);
@@ -194,8 +235,21 @@ impl Followed {
         }
     }
 
-    fn answer(&self, data: &Database) -> Answer {
-        self.value
-            .map_or_else(|| Answer::from_edges(&self.root, &self.edges, data), Answer::Boolean)
+    fn apply_rows(&mut self, columns: Vec<Option<String>>, line: &Json) -> Result<(), String> {
+        let table = self.table.get_or_insert(Table { columns, rows: Vec::new(), ordered: false });
+        for row in line.list("removed_rows") {
+            let index = table.rows.iter().position(|own| own == row);
+            table.rows.remove(index.ok_or_else(|| format!("{row} is removed, but was not there"))?);
+        }
+        table.rows.extend_from_slice(line.list("added_rows"));
+        Ok(())
+    }
+
+    fn answer(&self, data: &impl Data) -> Answer {
+        match (&self.table, self.value) {
+            (Some(table), _) => Answer::Table(table.clone()),
+            (_, Some(truth)) => Answer::Boolean(truth),
+            _ => Answer::from_edges(&self.root, &self.edges, data),
+        }
     }
 }

@@ -13,6 +13,7 @@ use crate::data::{Database, FILES, file_name, pick};
 use crate::generate::{self, Theme};
 use crate::judge::judge;
 use crate::print::join;
+use crate::runner::Shrinking;
 use crate::shrink::smaller_cases;
 
 /// Each query is the liveliest of this many.
@@ -92,48 +93,13 @@ impl Cases {
 }
 
 impl Strategy for Cases {
-    type Tree = Shrinking;
+    type Tree = Shrinking<Case>;
     type Value = Case;
 
     fn new_tree(&self, runner: &mut TestRunner) -> NewTree<Self> {
         // Properties share a seed, and should not share their data too.
         let salt = self.theme as usize + 10 * self.queries + 1_000 * self.edits;
         let seed = any::<u64>().new_tree(runner)?.current() ^ salt as u64;
-        Ok(Shrinking { failing: self.generate(seed), smaller: Vec::new(), index: 0, untried: 0 })
-    }
-}
-
-/// Greedy shrinking: moves to the first smaller case that still fails.
-pub struct Shrinking {
-    failing: Case,
-    /// The simplifications of `failing`.
-    smaller: Vec<Case>,
-    /// The candidate on trial. It is kept over a move, since those before it have just passed.
-    index: usize,
-    untried: usize,
-}
-
-impl ValueTree for Shrinking {
-    type Value = Case;
-
-    fn current(&self) -> Case {
-        match self.untried {
-            0 => self.failing.clone(),
-            _ => self.smaller[self.index % self.smaller.len()].clone(),
-        }
-    }
-
-    fn simplify(&mut self) -> bool {
-        self.failing = self.current();
-        self.index %= self.smaller.len().max(1);
-        self.smaller = smaller_cases(&self.failing);
-        self.untried = self.smaller.len();
-        self.untried > 0
-    }
-
-    fn complicate(&mut self) -> bool {
-        self.index += 1;
-        self.untried = self.untried.saturating_sub(1);
-        self.untried > 0
+        Ok(Shrinking::new(self.generate(seed), smaller_cases))
     }
 }

@@ -1,4 +1,5 @@
 //! Holds the binary to an independent, naive judge, on random queries over random cyclic data.
+//! `tables` does the same for paths, values and `select`, with a judge of its own.
 //!
 //! `HYPERDELTA_CASES` sets the number of cases of each property and `HYPERDELTA_SEED` their seed.
 //! A failure is shrunk, and printed as files and queries that can be run by hand.
@@ -9,19 +10,21 @@ mod binary;
 mod case;
 mod data;
 mod generate;
+mod json;
 mod judge;
 mod predefined;
 mod print;
+mod runner;
 mod shrink;
+mod tables;
 mod universe;
 
-use proptest::test_runner::{Config, RngSeed, TestCaseError, TestError, TestRunner};
-
-use answer::Answer;
+use answer::{Answer, compare};
 use binary::Folder;
 use case::{Case, Cases};
 use data::Database;
 use generate::Theme;
+use runner::holds;
 
 const EXPAND: &str = "--expand";
 const RUN_FLAGS: [&[&str]; 4] = [
@@ -135,38 +138,4 @@ fn fresh_run_agrees(
         }
     };
     folder.run(flags, data).and_then(check).map_err(|why| format!("run {}: {why}", flags.join(" ")))
-}
-
-fn compare(expected: &[Answer], answers: &[Answer]) -> Result<(), String> {
-    if expected.len() != answers.len() {
-        return Err(format!("{} answers to {} queries", answers.len(), expected.len()));
-    }
-    for (number, (expected, answer)) in (1..).zip(expected.iter().zip(answers)) {
-        if !expected.equals(answer) {
-            return Err(format!("query {number}\n  expected {expected}\n  got      {answer}"));
-        }
-    }
-    Ok(())
-}
-
-fn holds(default_cases: u32, cases: Cases, property: fn(&Case) -> Result<(), String>) {
-    let seed = setting("HYPERDELTA_SEED").unwrap_or(2009);
-    let mut runner = TestRunner::new(Config {
-        cases: setting("HYPERDELTA_CASES").unwrap_or(default_cases),
-        rng_seed: RngSeed::Fixed(seed),
-        failure_persistence: None,
-        max_shrink_iters: 5_000,
-        max_shrink_time: 180_000,
-        ..Config::default()
-    });
-    match runner.run(&cases, |case| property(&case).map_err(TestCaseError::fail)) {
-        Ok(()) => {}
-        Err(TestError::Fail(why, case)) => panic!("seed {seed}: {why}\n\n{case:?}"),
-        Err(TestError::Abort(why)) => panic!("seed {seed}: {why}"),
-    }
-}
-
-fn setting<T: std::str::FromStr>(name: &str) -> Option<T> {
-    let text = std::env::var(name).ok()?;
-    Some(text.parse().unwrap_or_else(|_| panic!("{name} must be a number")))
 }

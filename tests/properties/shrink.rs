@@ -33,7 +33,7 @@ pub fn smaller_cases(case: &Case) -> Vec<Case> {
 }
 
 /// Never leaves a list empty.
-fn without_one<T: Clone>(items: &[T]) -> impl Iterator<Item = Vec<T>> {
+pub fn without_one<T: Clone>(items: &[T]) -> impl Iterator<Item = Vec<T>> {
     let choices = if items.len() > 1 { items.len() } else { 0 };
     (0..choices).map(|index| [&items[..index], &items[index + 1..]].concat())
 }

@@ -12,7 +12,7 @@ pub type Elements = BTreeSet<(Label, Set)>;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Set(usize);
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Universe {
     sets: Vec<Rc<Elements>>,
     by_elements: HashMap<Rc<Elements>, Set>,
