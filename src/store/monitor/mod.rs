@@ -3,8 +3,12 @@
 //! Directories are watched rather than files, because most editors save by rename. A file that
 //! is open for writing, empty or missing is probably in the middle of a save, so it is held back
 //! for a while; a finished save is reported within milliseconds.
+//!
+//! A followed path that is a directory is reported when its entries come or go.
 
 mod changes;
+mod delay;
+mod folder;
 mod paths;
 mod saves;
 mod stamp;

@@ -17,7 +17,9 @@ pub(super) struct PathWatches {
     paths: HashMap<PathBuf, ResolvedPath>,
     /// The files whose resolved paths hold each entry.
     files_by_entry: HashMap<PathBuf, HashSet<PathBuf>>,
-    /// How many entries of resolved paths lie in each watched directory.
+    /// The followed paths that lead to each directory.
+    folders: HashMap<PathBuf, HashSet<PathBuf>>,
+    /// How many times resolved paths need each watched directory.
     directories: HashMap<PathBuf, usize>,
 }
 
@@ -26,6 +28,8 @@ struct ResolvedPath {
     entries: Vec<PathBuf>,
     /// Whether the last entry is the file's own place, not a missing directory.
     arrives: bool,
+    /// Where the path leads, if that is a directory.
+    folder: Option<PathBuf>,
 }
 
 impl PathWatches {
@@ -34,6 +38,7 @@ impl PathWatches {
             system,
             paths: HashMap::default(),
             files_by_entry: HashMap::default(),
+            folders: HashMap::default(),
             directories: HashMap::default(),
         }
     }
@@ -57,6 +62,15 @@ impl PathWatches {
         self.files_by_entry.get(entry).into_iter().flatten().cloned().collect()
     }
 
+    pub(super) fn is_folder(&self, file: &Path) -> bool {
+        self.paths.get(file).is_some_and(|path| path.folder.is_some())
+    }
+
+    /// The followed directories in which `entry` lies.
+    pub(super) fn folders_of(&self, entry: &Path) -> impl Iterator<Item = &PathBuf> {
+        entry.parent().and_then(|parent| self.folders.get(parent)).into_iter().flatten()
+    }
+
     /// Whether `entry` is a directory or link that leads to one of `files`, not the file itself.
     pub(super) fn is_on_the_way(&self, entry: &Path, files: &[PathBuf]) -> bool {
         let mut paths = files.iter().filter_map(|file| self.paths.get(file));
@@ -70,19 +84,22 @@ impl PathWatches {
         for entry in &path.entries {
             self.files_by_entry.entry(entry.clone()).or_default().insert(file.to_owned());
         }
+        if let Some(folder) = &path.folder {
+            self.folders.entry(folder.clone()).or_default().insert(file.to_owned());
+        }
         self.paths.insert(file.to_owned(), path);
         Ok(())
     }
 
     pub(super) fn forget(&mut self, file: &Path) {
-        for entry in self.paths.remove(file).unwrap_or_default().entries {
-            if let Some(files) = self.files_by_entry.get_mut(&entry) {
-                files.remove(file);
-                if files.is_empty() {
-                    self.files_by_entry.remove(&entry);
-                }
-            }
+        let ResolvedPath { entries, folder, .. } = self.paths.remove(file).unwrap_or_default();
+        for entry in entries {
+            remove_from(&mut self.files_by_entry, &entry, file);
             entry.parent().into_iter().for_each(|directory| self.release(directory));
+        }
+        if let Some(folder) = folder {
+            remove_from(&mut self.folders, &folder, file);
+            self.release(&folder);
         }
     }
 
@@ -95,7 +112,9 @@ impl PathWatches {
         loop {
             let mut components = rest.components();
             let Some(component) = components.next() else {
-                return Ok(ResolvedPath { entries, arrives: true });
+                let folder = place.is_dir().then_some(place);
+                folder.iter().try_for_each(|folder| self.hold(folder, true))?;
+                return Ok(ResolvedPath { entries, arrives: true, folder });
             };
             let mut after = components.as_path().to_owned();
             match component {
@@ -114,7 +133,7 @@ impl PathWatches {
                             after = target.components().chain(after.components()).collect();
                         }
                         Err(_) if is_last || place.is_dir() => {}
-                        _ => return Ok(ResolvedPath { entries, arrives: false }),
+                        _ => return Ok(ResolvedPath { entries, arrives: false, folder: None }),
                     }
                 }
             }
@@ -144,5 +163,11 @@ impl PathWatches {
             // This fails if the watch went with its directory, which is as good.
             let _ = self.system.unwatch(directory);
         }
+    }
+}
+
+fn remove_from(index: &mut HashMap<PathBuf, HashSet<PathBuf>>, key: &Path, file: &Path) {
+    if index.get_mut(key).is_some_and(|files| files.remove(file) && files.is_empty()) {
+        index.remove(key);
     }
 }

@@ -8,8 +8,9 @@ use notify::event::{AccessKind, AccessMode, ModifyKind, RenameMode};
 use notify::{Event, EventKind, EventKindMask, RecommendedWatcher, Watcher as _};
 
 use super::FileStamp;
+use super::delay::SaveSign;
 use super::paths::PathWatches;
-use super::saves::{SaveSign, SavedFiles, Saves};
+use super::saves::{SavedFiles, Saves};
 
 /// How late an event may arrive on a busy machine.
 const EVENT_LAG: Duration = Duration::from_millis(30);
@@ -64,7 +65,7 @@ impl Watcher {
             self.paths.follow(file)?;
             let stamp = read_from.zip(FileStamp::of(file));
             if !stamp.is_some_and(|(time, stamp)| stamp.is_safely_before(time)) {
-                self.saves.note(file, SaveSign::Unwatched);
+                self.note(file, SaveSign::Unwatched);
             }
         }
         Ok(())
@@ -91,11 +92,34 @@ impl Watcher {
                 // Events of the same save that were still on their way would close a second epoch.
                 self.catch_up()?;
             }
-            let saved = self.saves.release();
+            let saved = self.release();
             let is_late = deadline.is_some_and(|at| at <= Instant::now());
             if !saved.files.is_empty() || is_late || self.is_woken {
                 return Ok(saved);
             }
+        }
+    }
+
+    fn release(&mut self) -> SavedFiles {
+        let (mut saved, paths) = (self.saves.release(), &self.paths);
+        // A file that has left a followed directory is no error, provided that it is listed again.
+        let folders = saved.files.iter().flat_map(|file| {
+            let above = file.ancestors().skip(1);
+            above.filter(move |path| paths.is_folder(path) && !file.exists())
+        });
+        let folders: Vec<_> = folders.map(Path::to_owned).collect();
+        saved.files.extend(folders);
+        saved.files.sort_unstable();
+        saved.files.dedup();
+        saved
+    }
+
+    fn note(&mut self, file: &Path, sign: SaveSign) {
+        match sign {
+            _ if !self.paths.is_folder(file) => self.saves.note(file, sign),
+            // No closing will follow.
+            SaveSign::Writing => self.saves.note_entry(file, file, SaveSign::Moved),
+            _ => self.saves.note_entry(file, file, sign),
         }
     }
 
@@ -149,11 +173,19 @@ impl Watcher {
             EventKind::Create(_) | EventKind::Remove(_) | EventKind::Modify(ModifyKind::Name(_))
         );
         for entry in &event.paths {
+            for folder in self.paths.folders_of(entry) {
+                if (moves_entries || self.saves.awaits_entry(folder, entry))
+                    && let Some(sign) = sign_of(event.kind, entry)
+                {
+                    self.saves.note_entry(folder, entry, sign);
+                }
+            }
             let files = self.paths.files_through(entry);
             if files.is_empty() {
                 continue;
             }
-            if self.paths.is_on_the_way(entry, &files) {
+            let is_folder = files.iter().any(|file| self.paths.is_folder(file));
+            if is_folder || self.paths.is_on_the_way(entry, &files) {
                 if moves_entries {
                     self.start_over(&files, SaveSign::Moved)?;
                 }
@@ -163,7 +195,7 @@ impl Watcher {
                         // The entry may have become a symbolic link.
                         self.paths.follow(file)?;
                     }
-                    self.saves.note(file, sign);
+                    self.note(file, sign);
                 }
             }
         }
@@ -175,7 +207,7 @@ impl Watcher {
         files.iter().for_each(|file| self.paths.forget(file));
         for file in files {
             self.paths.follow(file)?;
-            self.saves.note(file, sign);
+            self.note(file, sign);
         }
         Ok(())
     }
@@ -194,6 +226,7 @@ fn sign_of(kind: EventKind, entry: &Path) -> Option<SaveSign> {
         EventKind::Modify(ModifyKind::Metadata(_)) => SaveSign::Touched,
         // Making a link opens nothing, so no closing will follow.
         EventKind::Create(_) if entry.is_symlink() => SaveSign::Finished,
+        EventKind::Create(_) if entry.is_dir() => SaveSign::Moved,
         _ => SaveSign::Writing,
     })
 }
