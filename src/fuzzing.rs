@@ -49,6 +49,11 @@ pub fn wdb(text: &str) {
     read_in_isolation(text, InputFormat::Wdb);
 }
 
+/// Reads an XML document.
+pub fn xml(text: &str) {
+    read_in_isolation(text, InputFormat::Xml);
+}
+
 /// Reads the internal subset of a DTD, under a document that uses it.
 pub fn dtd(text: &str) {
     let document = format!(r#"<!DOCTYPE a [{text}]><a id="x" b="&e;"><b to="x">&e;</b></a>"#);

@@ -117,7 +117,7 @@ fn a_dtd_is_read_only_from_beside_a_local_document() {
 }
 
 #[test]
-fn an_external_entity_is_never_read() {
+fn an_external_entity_is_not_read_unasked() {
     let document = r#"<!DOCTYPE a [<!ENTITY e SYSTEM "e.txt">]><a>&e;</a>"#;
     let sandbox = Sandbox::with(&[("d.xml", document), ("e.txt", "text")]);
     sandbox.run(&["outline", "d.xml"]).assert_fails(3, "external entity");

@@ -196,12 +196,18 @@ impl<'a> Builder<'a> {
         if text.is_empty() {
             return Err(Fault::new(offset, "a set's name cannot be empty"));
         }
+        self.define_if_new(text, offset).map_err(|first| {
+            let line = FilePosition::of(self.text, first).line();
+            Fault::new(offset, format!("`{text}` is defined twice, first on line {line}"))
+        })
+    }
+
+    /// The error is the offset of an earlier definition.
+    pub(super) fn define_if_new(&mut self, text: &str, offset: usize) -> Result<Name, usize> {
         let name = self.refer(text, offset);
         let mention = &mut self.mentions[name.0 as usize];
         if mention.defined {
-            let line = FilePosition::of(self.text, mention.offset).line();
-            let message = format!("`{text}` is defined twice, first on line {line}");
-            return Err(Fault::new(offset, message));
+            return Err(mention.offset);
         }
         *mention = Mention { offset, defined: true };
         self.document.order.push(name.0);

@@ -10,6 +10,12 @@ use crate::store::error::Fault;
 use crate::store::graph_file::DEFAULT_LABEL;
 
 pub(super) fn read<'a>(text: &'a str, mut builder: Builder<'a>) -> Result<Document, Fault> {
+    // Within quotes or a comment, nothing else would notice what a torn write leaves.
+    if let Some(offset) = memchr::memchr(0, text.as_bytes()) {
+        let message =
+            r"a zero byte: the file is damaged or half-written; in quotes, write U+0000 as \u{0}";
+        return Err(Fault::new(offset, message));
+    }
     builder.record(|recorder| recorder.spells_atoms = true);
     let mut parser = Parser { lexer: Lexer { text, offset: 0, start: 0 }, builder };
     loop {

@@ -7,6 +7,9 @@ mod tables;
 mod triples;
 mod wdb;
 mod xml;
+mod xml_external;
+mod xml_ids;
+mod xml_syntax;
 mod xml_wdb;
 
 use std::fs;

@@ -26,6 +26,8 @@ fn mistakes_are_placed() {
         ("a = { x:'b' }", "1:9: a label needs a `:`"),
         ("a = { \"b\\", "1:7: this quote is never closed"),
         (r#"a = { "b\q" }"#, "1:9: unknown escape"),
+        ("a = { \"b\0\0c\" }", "1:9: a zero byte"),
+        ("a = {}\n-- b\0\0\0 = {}", "2:5: a zero byte"),
         ("a", "1:2: expected `=`, but the file ends"),
         ("a = { ftp://example.test/x }", "1:7: `ftp://example.test/x` is not a set name"),
     ] {

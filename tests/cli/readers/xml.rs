@@ -33,8 +33,6 @@ fn an_id_attribute_links_whatever_names_only_known_ids() {
     let mut site = Fixture::with(&["--id-attr", "key"]);
     site.write("a.xml", "<r><n key='a' to='b a' half='a z' none=''/><n key='b'/></r>");
     assert_eq!(site.show_equations("a.xml"), "a={half:{a z},key:{a},none,to:#a,to:#b} b={key:{b}}");
-    site.write("a.xml", "<r><n key='a'/>\n<n key='a'/></r>");
-    assert_starts(&site.show("a.xml"), "a.xml:2:1: `a` is defined twice");
 }
 
 #[test]
@@ -81,13 +79,28 @@ fn a_dtd_elsewhere_is_not_read_and_is_named() {
 }
 
 #[test]
-fn external_entities_are_never_read() {
+fn external_entities_are_not_read_unasked() {
     let mut site = Fixture::new();
     site.write("note.txt", "private");
     site.write("a.xml", with_dtd("<!ENTITY e SYSTEM 'note.txt'>", "<r>&e;</r>"));
     assert_starts(&site.show("a.xml"), "a.xml:2:4: `&e;` is an external entity");
     let dtd = "<!ENTITY % p SYSTEM 'note.txt'><!ENTITY e '%p;'>";
     assert!(site.write("a.xml", with_dtd(dtd, "<r/>")).show("a.xml").contains("is external"));
+}
+
+#[test]
+fn xhtml_has_its_entities_without_its_dtd() {
+    let doctype = "<!DOCTYPE html PUBLIC '-//W3C//DTD XHTML 1.1//EN' 'http://example.test/x.dtd'>";
+    let mut site = Fixture::new();
+    site.write("a.xhtml", format!("{doctype}<html t='&eacute;'>a&nbsp;&phi;&mdash;</html>"));
+    assert_eq!(site.show("a.xhtml"), "{html:{a\u{a0}φ—,t:{é}}}");
+    assert_eq!(site.warnings(), [""; 0]);
+    let feed = "<feed><p xmlns='http://www.w3.org/1999/xhtml'>&euro;</p></feed>";
+    assert_eq!(shown_document("a.xml", feed), "{feed:{p:{€}}}");
+    let own = "<!DOCTYPE html [<!ENTITY euro 'EUR'>]><html>&euro;&pound;</html>";
+    assert_eq!(shown_document("a.xml", own), "{html:{EUR£}}");
+    assert!(shown("a.xml", "<r>&euro;</r>").ends_with("write it as `&#8364;`"));
+    assert_starts(&shown("a.xml", "<html>&none;</html>"), "a.xml:1:7: undefined entity");
 }
 
 #[test]

@@ -65,6 +65,8 @@ fn breaches_of_the_definition_are_placed() {
     for (equations, message) in [
         ("<w:eqn w:id='s'/>\n<w:eqn w:id='s'/>", "3:1: `s` is defined twice, first on line 2"),
         ("<w:eqn w:id='s'><x w:ref='t'/></w:eqn>", "2:17: this file defines no set named `t`"),
+        ("<w:eqn w:id='s'>a\0\0</w:eqn>", "2:18: a zero byte"),
+        ("<w:eqn w:id='s'>]]></w:eqn>", "2:17: text may not hold `]]>`"),
         ("<w:eqn/>", "2:1: <w:eqn> needs a set:id"),
         ("<w:eqn w:id=''/>", "2:1: a set's name cannot be empty"),
         ("<w:eqn w:id='s' w:ref='s'/>", "2:1: <w:eqn> takes only set:id, not `w:ref`"),
@@ -93,8 +95,8 @@ fn ill_formed_xml_is_placed() {
         ("<a>Q & A</a>", "1:6: this `&` starts no reference"),
         ("<a>&nbsp;</a>", "1:4: undefined entity `&nbsp;`"),
         ("<a>&#xD800;</a>", "1:4: `&#xD800;` is not a character"),
-        ("<a b='1' b='2'/>", "1:1: an attribute of <a> is given twice"),
-        ("<a b=1/>", "1:1: an attribute of <a> lacks a quote"),
+        ("<a b='1' b='2'/>", "1:10: the attribute `b` of <a> is given twice"),
+        ("<a b=1/>", "1:4: the attribute `b` of <a> lacks a quote"),
     ] {
         assert_starts(&shown("a.xml", text), &format!("a.xml:{message}"));
     }

@@ -1,19 +1,26 @@
 //! The parts of a DTD that change what a document means: entities and attribute lists.
 
-use std::ops::Range;
-use std::path::Path;
 use std::rc::Rc;
 
 use foldhash::HashMap;
-use percent_encoding::percent_decode_str;
 
-use super::entities;
-use super::entities::{Entities, Entity, MAX_NESTING};
+use super::attribute_list::AttributeList;
+use super::characters::{XmlVersion, character};
+use super::dtd_syntax::{
+    find_unquoted, parameter_reference, skip_section, system_id, tokens, unquote,
+};
+use super::entities::{Entities, Entity, MAX_NESTING, over};
+use super::files::{ExternalFiles, SystemId, Unread};
+use super::markup::{check_comment, check_instruction};
 use super::names::is_name;
+use super::prolog::Prolog;
+use super::xhtml;
 use crate::model::Location;
+use crate::store::Limits;
 use crate::store::error::Fault;
-use crate::store::fetch::Fetcher;
-use crate::store::{DataError, Limits, Version};
+
+/// What a file counts for at least: opening one is dear even if it is empty.
+const FILE_COST: usize = 4096;
 
 #[derive(Default)]
 pub(super) struct Dtd {
@@ -23,61 +30,21 @@ pub(super) struct Dtd {
     pub(super) unread: Vec<(usize, String)>,
 }
 
-/// The attributes that are declared for one element.
-#[derive(Default)]
-pub(super) struct AttributeList {
-    kinds: HashMap<String, Declared>,
-    pub(super) defaults: Vec<(String, String)>,
-    pub(super) default_bytes: u64,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Declared {
-    Text,
-    Id,
-    /// `IDREF` or `IDREFS`.
-    References,
-}
-
-impl AttributeList {
-    pub(super) fn kind_of(&self, attribute: &str) -> Declared {
-        self.kinds.get(attribute).copied().unwrap_or(Declared::Text)
-    }
-}
-
-/// The only way to a DTD's files: by their last name, in the folder of a local document.
-pub(crate) struct DtdFiles<'a> {
-    pub(crate) document: &'a Location,
-    pub(crate) fetcher: &'a Fetcher,
-    pub(crate) read: &'a mut Vec<Location>,
-    pub(crate) versions: &'a mut Vec<(Location, Version)>,
-}
-
-impl DtdFiles<'_> {
-    fn locate(&mut self, system_id: &str) -> Option<Location> {
-        let Location::Local(document) = self.document else { return None };
-        let decoded = percent_decode_str(system_id).decode_utf8_lossy();
-        let name = Path::new(decoded.rsplit(['/', '\\']).next()?).file_name()?;
-        let location = Location::Local(document.with_file_name(name));
-        if !self.read.contains(&location) {
-            self.read.push(location.clone());
-        }
-        Some(location)
-    }
-}
-
 impl Dtd {
-    /// Reads the internal subset of the `<!DOCTYPE …>` at `doctype`, and then the external one.
+    /// Reads the internal subset of the `<!DOCTYPE …>`, and then the external one.
     pub(super) fn read(
         text: &str,
-        doctype: Range<usize>,
-        beside: &mut DtdFiles<'_>,
+        prolog: &Prolog<'_>,
+        files: &ExternalFiles<'_>,
         limits: &Limits,
     ) -> Result<Self, Fault> {
+        let Some(doctype) = &prolog.doctype else { return Ok(Self::default()) };
         let mut parser = Parser {
             dtd: Self::default(),
             parameters: HashMap::default(),
-            beside,
+            files,
+            open_files: Vec::new(),
+            version: prolog.version,
             doctype: doctype.start,
             limit: limits.max_entity_expansion,
             spent: 0,
@@ -85,6 +52,14 @@ impl Dtd {
         let start = doctype.start + "<!DOCTYPE".len();
         let inside = text.get(start..doctype.end - 1).unwrap_or_default();
         let bracket = find_unquoted(inside, b'[');
+        let head = tokens(&inside[..bracket.unwrap_or(inside.len())]);
+        let (public_id, external) = match &head[..] {
+            [name] | [name, "PUBLIC", _] if is_name(name) => (None, None),
+            [name, rest @ ..] if is_name(name) && system_id(rest).is_some() => {
+                (rest.get(1).filter(|_| rest[0] == "PUBLIC"), system_id(rest))
+            }
+            _ => return Err(Fault::new(doctype.start, "malformed <!DOCTYPE …>")),
+        };
         if let Some(bracket) = bracket {
             let subset = &inside[bracket + 1..];
             let subset = subset.trim_end().strip_suffix(']').unwrap_or(subset);
@@ -92,9 +67,14 @@ impl Dtd {
                 .declarations(subset, 0)
                 .map_err(|fault| Fault { offset: start + bracket + 1 + fault.offset, ..fault })?;
         }
-        let head = tokens(&inside[..bracket.unwrap_or(inside.len())]);
-        if let Some(system_id) = head.get(1..).and_then(system_id) {
-            parser.include(system_id, 0).map_err(|message| Fault::new(doctype.start, message))?;
+        if let Some(written) = external {
+            let unread = parser.dtd.unread.len();
+            let id = parser.system_id(written);
+            parser.include(&id, 0).map_err(|message| Fault::new(doctype.start, message))?;
+            // Its entities are built in.
+            if public_id.is_some_and(|literal| xhtml::is_public_id(literal)) {
+                parser.dtd.unread.truncate(unread);
+            }
         }
         Ok(parser.dtd)
     }
@@ -104,52 +84,74 @@ impl Dtd {
     }
 
     pub(super) fn declares_references(&self) -> bool {
-        let mut kinds = self.lists.values().flat_map(|list| list.kinds.values());
-        kinds.any(|kind| *kind == Declared::References)
+        self.lists.values().any(AttributeList::has_references)
     }
 }
 
 #[derive(Clone)]
 enum Parameter {
     Internal(Rc<str>),
-    External(Rc<str>),
+    External(Rc<SystemId>),
 }
 
 /// Errors are plain messages until `declarations` gives them the place of their declaration.
-struct Parser<'a, 'b> {
+struct Parser<'a> {
     dtd: Dtd,
     parameters: HashMap<String, Parameter>,
-    beside: &'a mut DtdFiles<'b>,
+    files: &'a ExternalFiles<'a>,
+    /// Innermost last.
+    open_files: Vec<Location>,
+    version: XmlVersion,
     doctype: usize,
     limit: u64,
     spent: u64,
 }
 
-impl Parser<'_, '_> {
+impl Parser<'_> {
     fn declarations(&mut self, text: &str, depth: usize) -> Result<(), Fault> {
-        let mut rest = text.trim_start();
+        let (mut rest, mut sections) = (text.trim_start(), 0);
         while !rest.is_empty() {
             let offset = text.len() - rest.len();
-            rest = self.item(rest, depth).map_err(|why| Fault::new(offset, why))?.trim_start();
+            let after = self.item(rest, &mut sections, depth);
+            rest = after.map_err(|why| Fault::new(offset, why))?.trim_start();
         }
-        Ok(())
+        match sections {
+            0 => Ok(()),
+            _ => Err(Fault::new(text.len(), "a section of the DTD lacks its `]]>`")),
+        }
     }
 
-    /// Reads what `text` starts with, and returns the rest.
-    fn item<'t>(&mut self, text: &'t str, depth: usize) -> Result<&'t str, String> {
+    /// Reads what `text` starts with, and returns the rest. `sections` counts the open ones.
+    fn item<'t>(
+        &mut self,
+        text: &'t str,
+        sections: &mut usize,
+        depth: usize,
+    ) -> Result<&'t str, String> {
         let unfinished = || "this part of the DTD is never finished".to_owned();
         let until = |text: &'t str, end: &str| text.split_once(end).ok_or_else(unfinished);
         if let Some(comment) = text.strip_prefix("<!--") {
-            Ok(until(comment, "-->")?.1)
+            let (inside, rest) = until(comment, "-->")?;
+            check_comment(inside, 0).map(|()| rest).map_err(|fault| fault.message)
         } else if let Some(instruction) = text.strip_prefix("<?") {
-            Ok(until(instruction, "?>")?.1)
+            let (inside, rest) = until(instruction, "?>")?;
+            // A DTD may have its declaration below a licence.
+            if self.open_files.is_empty() {
+                check_instruction(inside, 0).map_err(|fault| fault.message)?;
+            }
+            Ok(rest)
         } else if let Some(section) = text.strip_prefix("<![") {
             let (keyword, rest) = until(section, "[")?;
             match self.substitute(keyword, depth)?.trim() {
-                "INCLUDE" => Ok(rest),
-                _ => skip_section(rest).ok_or_else(unfinished),
+                "INCLUDE" => {
+                    *sections += 1;
+                    Ok(rest)
+                }
+                "IGNORE" => skip_section(rest).ok_or_else(unfinished),
+                _ => Err("a section of the DTD must be INCLUDE or IGNORE".to_owned()),
             }
-        } else if let Some(rest) = text.strip_prefix("]]>") {
+        } else if let Some(rest) = text.strip_prefix("]]>").filter(|_| *sections > 0) {
+            *sections -= 1;
             Ok(rest)
         } else if let Some(declaration) = text.strip_prefix("<!") {
             let end = find_unquoted(declaration, b'>').ok_or_else(unfinished)?;
@@ -171,49 +173,55 @@ impl Parser<'_, '_> {
         }
     }
 
-    fn include(&mut self, system_id: &str, depth: usize) -> Result<(), String> {
-        let reason = match self.beside.locate(system_id) {
-            None => "a DTD is read only from beside a local document".to_owned(),
-            Some(file) => match self.beside.fetcher.fetch(&file) {
-                Ok(fetched) => {
-                    self.beside.versions.extend(fetched.version.map(|read| (file.clone(), read)));
-                    // Opening a file is dear even if it is empty.
-                    self.charge(fetched.text.len().max(4096))?;
-                    let result = self.declarations(&fetched.text, depth);
-                    return result.map_err(|fault| fault.locate(file, &fetched.text).to_string());
-                }
-                Err(DataError::Unreadable { file, reason }) => format!("{file}: {reason}"),
-                Err(error) => return Err(error.to_string()),
-            },
+    fn system_id(&self, written: &str) -> SystemId {
+        SystemId { written: written.to_owned(), declared_in: self.open_files.last().cloned() }
+    }
+
+    fn include(&mut self, id: &SystemId, depth: usize) -> Result<(), String> {
+        let external = match self.files.dtd(id) {
+            Ok(external) => external,
+            Err(Unread::Malformed(message)) => return Err(message),
+            Err(Unread::Unavailable(reason)) => {
+                let message = format!("the DTD `{}` was not read: {reason}", id.written);
+                self.dtd.unread.push((self.doctype, message));
+                return self.charge(FILE_COST);
+            }
         };
-        self.charge(4096)?;
-        self.dtd
-            .unread
-            .push((self.doctype, format!("the DTD `{system_id}` was not read: {reason}")));
-        Ok(())
+        if self.open_files.contains(&external.file) {
+            return Err(format!("{} refers to itself", external.file));
+        }
+        self.charge(external.text.len().max(FILE_COST))?;
+        self.open_files.push(external.file.clone());
+        let result = self.declarations(&external.text, depth);
+        self.open_files.pop();
+        result.map_err(|fault| external.locate(fault))
     }
 
     fn declare(&mut self, tokens: &[&str], depth: usize) -> Result<(), String> {
         let malformed = || format!("malformed <!{} …>", tokens.first().unwrap_or(&""));
         match tokens {
-            ["ENTITY", "%", name, definition @ ..] => {
+            ["ENTITY", "%", name, definition @ ..] if is_name(name) => {
                 let parameter = match (definition, system_id(definition)) {
-                    (_, Some(system_id)) => Parameter::External(system_id.into()),
+                    (_, Some(written)) => Parameter::External(self.system_id(written).into()),
                     ([value], _) => Parameter::Internal(self.entity_value(value, depth)?.into()),
                     _ => return Err(malformed()),
                 };
                 self.parameters.entry((*name).to_owned()).or_insert(parameter);
             }
-            ["ENTITY", name, "SYSTEM" | "PUBLIC", ..] => {
-                self.dtd.entities.declare(name, Entity::External);
+            ["ENTITY", name, "SYSTEM" | "PUBLIC", .., "NDATA", _] if is_name(name) => {
+                self.dtd.entities.declare(name, Entity::Unparsed);
+            }
+            ["ENTITY", name, definition @ ..] if definition.len() > 1 && is_name(name) => {
+                let id = self.system_id(system_id(definition).ok_or_else(malformed)?);
+                self.dtd.entities.declare(name, Entity::external(id));
             }
             ["ENTITY", name, value] if is_name(name) => {
                 let value = self.entity_value(value, depth)?;
                 self.dtd.entities.declare(name, Entity::Internal(value));
             }
-            ["ATTLIST", element, definitions @ ..] => {
+            ["ATTLIST", element, definitions @ ..] if is_name(element) => {
                 let list = self.dtd.lists.entry((*element).to_owned()).or_default();
-                declare_attributes(list, definitions).ok_or_else(malformed)?;
+                list.declare(definitions).ok_or_else(malformed)?;
             }
             _ => return Err(malformed()),
         }
@@ -226,7 +234,7 @@ impl Parser<'_, '_> {
         while let Some(index) = find_unquoted(text, b'%') {
             expanded.push_str(&text[..index]);
             if let Some((name, rest)) = parameter_reference(&text[index..]) {
-                let value = self.internal_parameter(name, depth)?;
+                let value = self.parameter_text(name, depth)?;
                 expanded.extend([" ", &self.substitute(&value, depth + 1)?, " "]);
                 text = rest;
             } else {
@@ -245,13 +253,12 @@ impl Parser<'_, '_> {
             value.push_str(&rest[..index]);
             rest = &rest[index..];
             if let Some((name, after)) = parameter_reference(rest) {
-                value.push_str(&self.internal_parameter(name, depth)?);
+                value.push_str(&self.parameter_text(name, depth)?);
                 rest = after;
             } else if rest.starts_with("&#") {
-                let decoded = (rest[1..].split_once(';'))
-                    .and_then(|(name, after)| Some((entities::character(name)?, after)));
-                let (character, after) = decoded.ok_or("a character reference is malformed")?;
-                value.push(character);
+                let (name, after) =
+                    rest[1..].split_once(';').ok_or("a character reference is malformed")?;
+                value.push(character(name, self.version)?);
                 rest = after;
             } else {
                 value.push_str(&rest[..1]);
@@ -261,12 +268,19 @@ impl Parser<'_, '_> {
         Ok(value + rest)
     }
 
-    fn internal_parameter(&mut self, name: &str, depth: usize) -> Result<Rc<str>, String> {
-        match self.parameter(name, depth)? {
-            Parameter::Internal(text) => Ok(text),
-            Parameter::External(_) => {
-                Err(format!("`%{name};` is external, and is never read into a declaration"))
+    /// For use inside a declaration, from where it may become data.
+    fn parameter_text(&mut self, name: &str, depth: usize) -> Result<Rc<str>, String> {
+        let id = match self.parameter(name, depth)? {
+            Parameter::Internal(text) => return Ok(text),
+            Parameter::External(id) => id,
+        };
+        match self.files.entity(&id) {
+            Ok(external) => {
+                self.charge(external.text.len().max(FILE_COST))?;
+                Ok(external.text[external.start..].into())
             }
+            Err(Unread::Unavailable(reason)) => Err(format!("`%{name};` is external: {reason}")),
+            Err(Unread::Malformed(message)) => Err(message),
         }
     }
 
@@ -286,90 +300,6 @@ impl Parser<'_, '_> {
 
     fn charge(&mut self, bytes: usize) -> Result<(), String> {
         self.spent += bytes as u64;
-        if self.spent > self.limit { Err(entities::over(self.limit)) } else { Ok(()) }
+        if self.spent > self.limit { Err(over(self.limit)) } else { Ok(()) }
     }
-}
-
-fn declare_attributes(list: &mut AttributeList, mut definitions: &[&str]) -> Option<()> {
-    while let [name, kind, rest @ ..] = definitions {
-        let rest = if *kind == "NOTATION" { rest.get(1..)? } else { rest };
-        let (default, rest) = match rest {
-            ["#REQUIRED" | "#IMPLIED", rest @ ..] => (None, rest),
-            ["#FIXED", value, rest @ ..] | [value, rest @ ..] => (Some(unquote(value)?), rest),
-            [] => return None,
-        };
-        definitions = rest;
-        if list.kinds.contains_key(*name) {
-            continue;
-        }
-        let kind = match *kind {
-            "ID" => Declared::Id,
-            "IDREF" | "IDREFS" => Declared::References,
-            _ => Declared::Text,
-        };
-        list.kinds.insert((*name).to_owned(), kind);
-        if let Some(default) = default {
-            list.default_bytes += format!(" {name}='{default}'").len() as u64;
-            list.defaults.push(((*name).to_owned(), default.to_owned()));
-        }
-    }
-    definitions.is_empty().then_some(())
-}
-
-/// Cuts a declaration into words, quoted literals and parenthesised groups.
-fn tokens(text: &str) -> Vec<&str> {
-    let mut tokens = Vec::new();
-    let mut rest = text.trim_start();
-    while let Some(first) = rest.chars().next() {
-        let length = match first {
-            '"' | '\'' => rest[1..].find(first).map(|index| index + 2),
-            '(' => rest.find(')').map(|index| index + 1),
-            _ => rest.find(|c: char| c.is_whitespace() || matches!(c, '"' | '\'' | '(')),
-        };
-        let (token, after) = rest.split_at(length.unwrap_or(rest.len()));
-        tokens.push(token);
-        rest = after.trim_start();
-    }
-    tokens
-}
-
-fn unquote(token: &str) -> Option<&str> {
-    ['"', '\''].into_iter().find_map(|quote| token.strip_prefix(quote)?.strip_suffix(quote))
-}
-
-fn system_id<'t>(tokens: &[&'t str]) -> Option<&'t str> {
-    match tokens {
-        ["SYSTEM", literal] | ["PUBLIC", _, literal] => unquote(literal),
-        _ => None,
-    }
-}
-
-/// Splits `%name;rest`.
-fn parameter_reference(text: &str) -> Option<(&str, &str)> {
-    let text = text.strip_prefix('%')?;
-    let (name, rest) = text.split_at(text.find([';', '%', ' '])?);
-    Some((name, rest.strip_prefix(';')?)).filter(|_| is_name(name))
-}
-
-fn find_unquoted(text: &str, wanted: u8) -> Option<usize> {
-    let mut quote = None;
-    text.bytes().position(|byte| {
-        match quote {
-            None if matches!(byte, b'"' | b'\'') => quote = Some(byte),
-            Some(open) if open == byte => quote = None,
-            _ => {}
-        }
-        quote.is_none() && byte == wanted
-    })
-}
-
-/// The text after the `]]>` that ends an ignored section, which may hold further sections.
-fn skip_section(mut text: &str) -> Option<&str> {
-    let mut open = 1;
-    while open > 0 {
-        let (inside, rest) = text.split_once("]]>")?;
-        open = open + inside.matches("<![").count() - 1;
-        text = rest;
-    }
-    Some(text)
 }

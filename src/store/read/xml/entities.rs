@@ -1,11 +1,16 @@
 //! General entities, and their expansion within a budget.
 
 use std::borrow::Cow;
+use std::cell::OnceCell;
 
 use foldhash::HashMap;
 
+use super::characters::character;
+use super::files::{ExternalFiles, ExternalText, SystemId, Unread};
+use super::markup::lone_ampersand;
 use super::names::is_name;
-use crate::store::Limits;
+use super::prolog::Prolog;
+use super::xhtml;
 use crate::store::error::Fault;
 
 /// Entities within entities. It bounds the recursion of everything that expands them.
@@ -14,12 +19,24 @@ pub(super) const MAX_NESTING: usize = 40;
 /// Bytes of attribute defaults that an element may gain without drawing on the budget.
 const FREE_DEFAULTS: u64 = 256;
 
+/// What each use of an external entity counts for at least, so that a bomb of them ends soon.
+const LEAST_EXTERNAL_COST: usize = 1024;
+
 #[derive(Default)]
 pub(super) struct Entities(HashMap<String, Entity>);
 
 pub(super) enum Entity {
     Internal(String),
-    External,
+    /// Its file is read when it is first used.
+    External(Box<(SystemId, OnceCell<ExternalText>)>),
+    /// `NDATA`, such as a picture.
+    Unparsed,
+}
+
+impl Entity {
+    pub(super) fn external(id: SystemId) -> Self {
+        Self::External(Box::new((id, OnceCell::new())))
+    }
 }
 
 impl Entities {
@@ -34,6 +51,7 @@ pub(super) enum Replacement<'a> {
     Text(&'a str),
     /// Holds tags or further references.
     Markup(&'a str),
+    External(&'a ExternalText),
 }
 
 /// What expanding an entity in full would take.
@@ -43,26 +61,30 @@ struct Cost {
     nesting: usize,
 }
 
+/// What the references of one document may draw on.
+pub(super) struct Scope<'a> {
+    pub(super) text: &'a str,
+    pub(super) prolog: &'a Prolog<'a>,
+    pub(super) entities: &'a Entities,
+    pub(super) unread_dtds: &'a [(usize, String)],
+    pub(super) files: Option<&'a ExternalFiles<'a>>,
+}
+
 pub(super) struct Expander<'a> {
-    entities: &'a Entities,
-    unread_dtds: &'a [(usize, String)],
+    scope: Scope<'a>,
+    uses_xhtml: OnceCell<bool>,
     costs: HashMap<&'a str, Cost>,
     limit: u64,
     spent: u64,
 }
 
 impl<'a> Expander<'a> {
-    pub(super) fn new(
-        entities: &'a Entities,
-        unread_dtds: &'a [(usize, String)],
-        limits: &Limits,
-    ) -> Self {
-        let limit = limits.max_entity_expansion;
-        Self { entities, unread_dtds, costs: HashMap::default(), limit, spent: 0 }
+    pub(super) fn new(scope: Scope<'a>, limit: u64) -> Self {
+        Self { scope, uses_xhtml: OnceCell::new(), costs: HashMap::default(), limit, spent: 0 }
     }
 
     /// What `&name;` stands for. An outermost reference pays in advance for all the `nested` ones,
-    /// so a bomb is refused before any of it is expanded.
+    /// so a bomb is refused before any of it is expanded. An external entity pays for its own text.
     pub(super) fn resolve(
         &mut self,
         name: &str,
@@ -73,27 +95,26 @@ impl<'a> Expander<'a> {
             return Ok(Replacement::Text(text));
         }
         if name.starts_with('#') {
-            let invalid = || Fault::new(offset, format!("`&{name};` is not a character"));
-            return character(name).map(Replacement::Character).ok_or_else(invalid);
+            let character = character(name, self.scope.prolog.version);
+            return character.map(Replacement::Character).map_err(|why| Fault::new(offset, why));
         }
-        let text = match self.entities.0.get(name) {
+        let text = match self.scope.entities.0.get(name) {
             Some(Entity::Internal(text)) => text,
-            Some(Entity::External) => {
-                let message = format!("`&{name};` is an external entity, and those are never read");
+            Some(Entity::External(external)) => {
+                let external = self.load(name, external).map_err(|why| Fault::new(offset, why))?;
+                self.charge(external.text.len().max(LEAST_EXTERNAL_COST) as u64, offset)?;
+                return Ok(Replacement::External(external));
+            }
+            Some(Entity::Unparsed) => {
+                let message = format!("`&{name};` is an external entity that is not XML");
                 return Err(Fault::new(offset, message));
             }
-            None if !is_name(name) => return Err(lone_ampersand(offset)),
-            None => {
-                let cause = self.unread_dtds.first().map(|(_, why)| format!("; {why}"));
-                let message = format!("undefined entity `&{name};`{}", cause.unwrap_or_default());
-                return Err(Fault::new(offset, message));
-            }
+            None => return self.undeclared(name, offset).map(Replacement::Text),
         };
-        let is_markup = text.contains(['<', '&']);
+        let is_markup = text.contains(['<', '&', ']']);
         if !nested {
             let bytes = if is_markup {
-                let message = || format!("entity `&{name};` refers to itself, or nests too deeply");
-                self.cost(name, 0).ok_or_else(|| Fault::new(offset, message()))?.bytes
+                self.cost(name, 0).ok_or_else(|| endless(name, offset))?.bytes
             } else {
                 text.len() as u64
             };
@@ -102,8 +123,46 @@ impl<'a> Expander<'a> {
         Ok(if is_markup { Replacement::Markup(text) } else { Replacement::Text(text) })
     }
 
+    fn load(
+        &self,
+        name: &str,
+        (id, loaded): &'a (SystemId, OnceCell<ExternalText>),
+    ) -> Result<&'a ExternalText, String> {
+        if let Some(external) = loaded.get() {
+            return Ok(external);
+        }
+        match self.scope.files.ok_or("this file may use no external entity")?.entity(id) {
+            Ok(external) => Ok(loaded.get_or_init(|| external)),
+            Err(Unread::Unavailable(why)) => {
+                Err(format!("`&{name};` is an external entity: {why}"))
+            }
+            Err(Unread::Malformed(message)) => Err(message),
+        }
+    }
+
+    fn undeclared(&self, name: &str, offset: usize) -> Result<&'static str, Fault> {
+        if !is_name(name) {
+            return Err(lone_ampersand(offset));
+        }
+        let Scope { text, prolog, unread_dtds, .. } = self.scope;
+        let advice = match (xhtml::entity(name), unread_dtds.first()) {
+            (Some(standard), _)
+                if *self.uses_xhtml.get_or_init(|| xhtml::is_used(text, prolog)) =>
+            {
+                return Ok(standard);
+            }
+            (_, Some((_, why))) => format!("; {why}"),
+            (Some(standard), None) => {
+                let references = standard.chars().map(|it| format!("&#{};", u32::from(it)));
+                format!("; outside XHTML, write it as `{}`", String::from_iter(references))
+            }
+            (None, None) => String::new(),
+        };
+        Err(Fault::new(offset, format!("undefined entity `&{name};`{advice}")))
+    }
+
     fn cost(&mut self, name: &str, depth: usize) -> Option<Cost> {
-        let Some((name, Entity::Internal(text))) = self.entities.0.get_key_value(name) else {
+        let Some((name, Entity::Internal(text))) = self.scope.entities.0.get_key_value(name) else {
             return Some(Cost::default());
         };
         if let Some(&known) = self.costs.get(name.as_str()) {
@@ -134,33 +193,35 @@ impl<'a> Expander<'a> {
     /// Expands references, and turns the tabs and line ends that are written out into spaces.
     pub(super) fn attribute_value<'v>(
         &mut self,
-        written: Cow<'v, str>,
+        written: &'v str,
         offset: usize,
         nested: bool,
     ) -> Result<Cow<'v, str>, Fault> {
         let special = |byte| matches!(byte, b'&' | b'<' | b'\t' | b'\n');
         if !written.bytes().fold(false, |found, byte| found | special(byte)) {
-            return Ok(written);
+            return Ok(written.into());
         }
         let mut value = String::with_capacity(written.len());
-        self.append_value(&written, offset, nested, &mut value)?;
+        self.append_value(written, offset, nested, &mut value)?;
         Ok(value.into())
     }
 
     fn append_value(
         &mut self,
-        mut rest: &str,
-        offset: usize,
+        written: &str,
+        start: usize,
         nested: bool,
         value: &mut String,
     ) -> Result<(), Fault> {
+        let mut rest = written;
         while let Some(index) = rest.find(['&', '<', '\t', '\n']) {
+            let offset = start + written.len() - rest.len() + index;
             value.push_str(&rest[..index]);
             let special = rest.as_bytes()[index];
             rest = &rest[index + 1..];
             match special {
                 b'<' => {
-                    let message = "an attribute's value holds a `<`; is a quote missing?";
+                    let message = "an attribute's value holds a `<`; write it as `&lt;`, or is a quote missing?";
                     return Err(Fault::new(offset, message));
                 }
                 b'&' => {
@@ -170,7 +231,12 @@ impl<'a> Expander<'a> {
                         Replacement::Character(character) => value.push(character),
                         Replacement::Text(text) => value.push_str(text),
                         Replacement::Markup(text) => {
-                            self.append_value(text, offset, true, value)?
+                            let appended = self.append_value(text, 0, true, value);
+                            appended.map_err(|fault| Fault { offset, ..fault })?;
+                        }
+                        Replacement::External(_) => {
+                            let message = "an attribute's value may not use an external entity";
+                            return Err(Fault::new(offset, message));
                         }
                     }
                     rest = after;
@@ -194,20 +260,10 @@ fn predefined(name: &str) -> Option<&'static str> {
     }
 }
 
-/// Reads `#233` or `#xE9`.
-pub(super) fn character(name: &str) -> Option<char> {
-    let digits = name.strip_prefix('#')?;
-    let code = match digits.strip_prefix('x') {
-        Some(digits) => u32::from_str_radix(digits, 16),
-        None => digits.parse(),
-    };
-    char::from_u32(code.ok().filter(|&code| code != 0)?)
-}
-
 pub(super) fn over(limit: u64) -> String {
     format!("the DTD adds more than {limit} bytes to the file; raise --max-entity-expansion")
 }
 
-pub(super) fn lone_ampersand(offset: usize) -> Fault {
-    Fault::new(offset, "this `&` starts no reference; write it as `&amp;`")
+pub(super) fn endless(name: &str, offset: usize) -> Fault {
+    Fault::new(offset, format!("entity `&{name};` refers to itself, or nests too deeply"))
 }

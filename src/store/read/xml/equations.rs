@@ -1,6 +1,8 @@
 //! XML-WDB: a system of set equations, written as XML.
 
-use super::events::{Attribute, Body, Handler, Prolog, Tag};
+use super::events::Body;
+use super::handler::{Attribute, Handler, Tag};
+use super::prolog::Prolog;
 use super::text::{add_attribute, add_text};
 use crate::model::Label;
 use crate::store::TextMode;
@@ -151,7 +153,8 @@ impl Equations<'_> {
         self.builder.open(tag.offset)?;
         for attribute in data_attributes(tag) {
             if self.reserved_attribute(attribute.name).is_none() {
-                add_attribute(&mut self.builder, attribute, self.mode, tag.offset)?;
+                let label = self.builder.label(attribute.name);
+                add_attribute(&mut self.builder, label, &attribute.value, self.mode, tag.offset)?;
             }
         }
         Ok(Open::Element { label, has_reference })

@@ -3,105 +3,72 @@
 //! quick-xml only cuts text into tokens. It would accept a half-written file, so the checks are here.
 
 use std::borrow::Cow;
-use std::ops::Range;
 
-use quick_xml::Reader;
-use quick_xml::errors::{Error, IllFormedError};
-use quick_xml::events::attributes::AttrError;
-use quick_xml::events::{BytesStart, Event};
+use memchr::memmem;
+use quick_xml::events::Event;
 use smallvec::SmallVec;
 
-use super::dtd::{Declared, Dtd};
-use super::entities::{Expander, Replacement};
-use super::names::is_name;
+use super::attribute_list::Declared;
+use super::characters::excerpt;
+use super::dtd::Dtd;
+use super::entities::{Expander, MAX_NESTING, Replacement, Scope, endless};
+use super::files::ExternalFiles;
+use super::handler::{Attribute, Handler, Tag};
+use super::markup::{
+    SeenNames, TagParser, check_comment, check_instruction, malformed, misplaced_declaration,
+    tokenizer,
+};
+use super::prolog::Prolog;
 use crate::store::Limits;
 use crate::store::error::{Fault, FilePosition};
-
-pub(super) struct Tag<'a> {
-    pub(super) name: &'a str,
-    pub(super) attributes: &'a [Attribute<'a>],
-    pub(super) offset: usize,
-}
-
-pub(super) struct Attribute<'a> {
-    pub(super) name: &'a str,
-    pub(super) value: Cow<'a, str>,
-    pub(super) declared: Declared,
-}
-
-impl Attribute<'_> {
-    /// The prefix that this attribute binds to a namespace; empty for the default one.
-    pub(super) fn bound_prefix(&self) -> Option<&str> {
-        let rest = self.name.strip_prefix("xmlns")?;
-        if rest.is_empty() { Some(rest) } else { rest.strip_prefix(':') }
-    }
-}
-
-pub(super) trait Handler {
-    fn start(&mut self, tag: &Tag<'_>) -> Result<(), Fault>;
-    /// All the text between two tags, unless it is only white space.
-    fn text(&mut self, text: &str, offset: usize) -> Result<(), Fault>;
-
-    /// White space that comes before any text since the last tag.
-    fn space(&mut self) {}
-
-    fn end(&mut self);
-}
-
-/// What comes before the root element, and a first look at that.
-pub(super) struct Prolog<'a> {
-    /// All of `<!DOCTYPE …>`.
-    pub(super) doctype: Option<Range<usize>>,
-    pub(super) root: BytesStart<'a>,
-    pub(super) root_offset: usize,
-}
-
-impl<'a> Prolog<'a> {
-    pub(super) fn read(text: &'a str) -> Result<Self, Fault> {
-        let mut reader = tokenizer(text);
-        let mut doctype = None;
-        loop {
-            let offset = reader.buffer_position() as usize;
-            let event = reader.read_event();
-            match event.map_err(|error| malformed(&error, reader.error_position() as usize))? {
-                Event::Start(root) | Event::Empty(root) => {
-                    return Ok(Self { doctype, root, root_offset: offset });
-                }
-                Event::DocType(_) if doctype.is_none() => {
-                    doctype = Some(offset..reader.buffer_position() as usize);
-                }
-                Event::Decl(_) | Event::PI(_) | Event::Comment(_) => {}
-                Event::Text(blank) if blank.trim_ascii().is_empty() => {}
-                Event::Eof => return Err(Fault::new(offset, "the file has no root element")),
-                _ => {
-                    let offset = text.len() - text.get(offset..).unwrap_or("").trim_start().len();
-                    return Err(Fault::new(offset, "stray text before the root element"));
-                }
-            }
-        }
-    }
-}
 
 /// A document from its root element on.
 pub(super) struct Body<'a> {
     pub(super) text: &'a str,
-    pub(super) start: usize,
+    pub(super) prolog: &'a Prolog<'a>,
     pub(super) dtd: &'a Dtd,
+    pub(super) files: Option<&'a ExternalFiles<'a>>,
     pub(super) limits: &'a Limits,
 }
 
 impl Body<'_> {
     pub(super) fn walk(&self, handler: &mut impl Handler) -> Result<(), Fault> {
+        let Self { text, prolog, dtd, files, limits } = *self;
+        let scope =
+            Scope { text, prolog, entities: &dtd.entities, unread_dtds: &dtd.unread, files };
         let mut walk = Walk {
             body: self,
             handler,
-            expander: Expander::new(&self.dtd.entities, &self.dtd.unread, self.limits),
+            expander: Expander::new(scope, limits.max_entity_expansion),
             open: Vec::new(),
+            expanding: Vec::new(),
             run: "",
             joined: String::new(),
             run_offset: 0,
         };
-        walk.content(&self.text[self.start..], None)
+        walk.content(&Source { text, start: prolog.root_offset, reference: None, is_paid: false })
+    }
+}
+
+/// The document or the text of an entity. The offsets of faults are into `text`, and those that
+/// the handler is given are into the document.
+struct Source<'a> {
+    text: &'a str,
+    start: usize,
+    /// Of an entity: the reference in the document that has led to it.
+    reference: Option<usize>,
+    /// Whether its references have already counted towards the limit on expansion.
+    is_paid: bool,
+}
+
+impl Source<'_> {
+    fn in_document(&self, offset: usize) -> usize {
+        self.reference.unwrap_or(offset)
+    }
+
+    /// Places a fault that the handler has found while this source is at `offset`.
+    fn adopt(&self, fault: Fault, offset: usize) -> Fault {
+        if self.reference.is_some() { Fault { offset, ..fault } } else { fault }
     }
 }
 
@@ -110,6 +77,8 @@ struct Walk<'a, H> {
     handler: &'a mut H,
     expander: Expander<'a>,
     open: Vec<(&'a str, usize)>,
+    /// The texts of the entities that are being walked, innermost last.
+    expanding: Vec<&'a str>,
     /// The text since the last tag is `joined` and then `run`. Mostly it is one piece, not copied.
     run: &'a str,
     joined: String,
@@ -117,42 +86,54 @@ struct Walk<'a, H> {
 }
 
 impl<'a, H: Handler> Walk<'a, H> {
-    /// Walks the document, or the replacement text of the entity reference at `reference`.
-    fn content(&mut self, source: &'a str, reference: Option<usize>) -> Result<(), Fault> {
-        let start = self.body.start;
-        let place = |position: usize| reference.unwrap_or(start + position);
-        let (mut reader, depth) = (tokenizer(source), self.open.len());
+    fn content(&mut self, source: &Source<'a>) -> Result<(), Fault> {
+        let Source { text, mut start, .. } = *source;
+        // quick-xml would take it for a byte-order mark.
+        while text[start..].starts_with('\u{feff}') {
+            self.push_text("\u{feff}".into(), source, start)?;
+            start += '\u{feff}'.len_utf8();
+        }
+        let (mut reader, depth) = (tokenizer(&text[start..]), self.open.len());
+        // The next `]]>` is searched for only when the last one has been passed.
+        let find_section_end = |from: usize| {
+            memmem::find(&text.as_bytes()[from..], b"]]>").map_or(usize::MAX, |at| from + at)
+        };
+        let mut section_end = find_section_end(start);
         loop {
-            let position = reader.buffer_position() as usize;
+            let offset = start + reader.buffer_position() as usize;
             let event = match reader.read_event() {
                 Ok(event) => event,
-                Err(error) => return Err(malformed(&error, place(reader.error_position() as _))),
+                Err(it) => return Err(malformed(&it, start + reader.error_position() as usize)),
             };
-            let offset = place(position);
             match event {
                 Event::Start(ref tag) | Event::Empty(ref tag) => {
-                    let name = source.get(position + 1..=position + tag.name().0.len());
-                    self.start(name.unwrap_or_default(), tag, offset, reference.is_some())?;
+                    self.start(&text[offset + 1..][..tag.len()], source, offset)?;
                     if matches!(event, Event::Empty(_)) {
                         self.open.pop();
                         self.handler.end();
                     }
                 }
-                Event::End(tag) => self.end(&tag, depth, offset)?,
-                Event::Text(text) => self.push_text(text.into_inner(), offset)?,
-                Event::CData(text) => self.push_text(text.into_inner(), offset)?,
-                Event::GeneralRef(name) => {
-                    match self.expander.resolve(&name, offset, reference.is_some())? {
-                        Replacement::Character(character) => {
-                            self.push_text(character.to_string().into(), offset)?;
-                        }
-                        Replacement::Text(text) => self.push_text(text.into(), offset)?,
-                        Replacement::Markup(markup) => self.content(markup, Some(offset))?,
+                Event::End(tag) => self.end(&tag, depth, source, offset)?,
+                Event::Text(run) => {
+                    if section_end < offset {
+                        section_end = find_section_end(offset);
                     }
+                    if section_end < offset + run.len() {
+                        let message = "text may not hold `]]>`; write it as `]]&gt;`";
+                        return Err(Fault::new(section_end, message));
+                    }
+                    self.push_text(run.into_inner(), source, offset)?;
                 }
-                Event::Comment(_) | Event::PI(_) => {}
-                Event::Decl(_) | Event::DocType(_) => {
-                    return Err(Fault::new(offset, "a declaration must precede the root element"));
+                Event::CData(_) | Event::GeneralRef(_) if self.open.is_empty() => {
+                    return Err(after_root(offset));
+                }
+                Event::CData(run) => self.push_text(run.into_inner(), source, offset)?,
+                Event::GeneralRef(name) => self.reference(&name, source, offset)?,
+                Event::Comment(inside) => check_comment(&inside, offset)?,
+                Event::PI(inside) => check_instruction(&inside, offset)?,
+                Event::Decl(_) => return Err(misplaced_declaration(offset)),
+                Event::DocType(_) => {
+                    return Err(Fault::new(offset, "<!DOCTYPE …> must precede the root element"));
                 }
                 Event::Eof => {
                     return self.open[depth..].last().map_or(Ok(()), |&(name, offset)| {
@@ -163,29 +144,55 @@ impl<'a, H: Handler> Walk<'a, H> {
         }
     }
 
-    fn start(
-        &mut self,
-        name: &'a str,
-        tag: &BytesStart<'_>,
-        offset: usize,
-        in_entity: bool,
-    ) -> Result<(), Fault> {
-        if !is_name(name) {
-            return Err(Fault::new(offset, "this `<` starts no element; write it as `&lt;`"));
+    fn reference(&mut self, name: &str, source: &Source<'a>, offset: usize) -> Result<(), Fault> {
+        let (text, external) = match self.expander.resolve(name, offset, source.is_paid)? {
+            Replacement::Character(character) => {
+                return self.push_text(character.to_string().into(), source, offset);
+            }
+            Replacement::Text(text) => return self.push_text(text.into(), source, offset),
+            Replacement::Markup(text) => (text, None),
+            Replacement::External(external) => (&*external.text, Some(external)),
+        };
+        if self.expanding.len() >= MAX_NESTING
+            || self.expanding.iter().any(|&outer| std::ptr::eq(outer, text))
+        {
+            return Err(endless(name, offset));
         }
-        if self.open.is_empty() && offset != self.body.start {
+        self.expanding.push(text);
+        let walked = self.content(&Source {
+            text,
+            start: external.map_or(0, |external| external.start),
+            reference: Some(source.in_document(offset)),
+            is_paid: external.is_none(),
+        });
+        self.expanding.pop();
+        walked.map_err(|fault| match external {
+            Some(external) => Fault::new(offset, external.locate(fault)),
+            None => Fault { offset, ..fault },
+        })
+    }
+
+    /// `tag` is what stands between the brackets.
+    fn start(&mut self, tag: &'a str, source: &Source<'a>, offset: usize) -> Result<(), Fault> {
+        let mut parser = TagParser::new(tag, offset + 1)?;
+        let name = parser.name();
+        if self.open.is_empty() && offset != self.body.prolog.root_offset {
             return Err(Fault::new(offset, format!("<{name}> is a second root element")));
         }
-        self.flush_text()?;
+        self.flush_text().map_err(|fault| source.adopt(fault, offset))?;
         let declarations = self.body.dtd.attributes_of(name);
         let mut attributes = SmallVec::<[Attribute<'_>; 8]>::new();
-        for attribute in tag.attributes() {
-            let attribute = attribute.map_err(|error| bad_attribute(&error, name, offset))?;
-            let name = attribute.key.0;
-            if !is_name(name) {
-                return Err(Fault::new(offset, format!("`{name}` is not an attribute's name")));
+        let mut seen = SeenNames::default();
+        while let Some(written) = parser.attribute()? {
+            let name = written.name;
+            if seen.repeats(name, attributes.iter().map(|attribute| attribute.name)) {
+                return Err(parser.repeated(&written));
             }
-            let value = self.expander.attribute_value(attribute.value, offset, in_entity)?;
+            let value = self.expander.attribute_value(
+                written.value,
+                written.value_offset,
+                source.is_paid,
+            )?;
             let declared = declarations.map_or(Declared::Text, |list| list.kind_of(name));
             attributes.push(Attribute { name, value, declared });
         }
@@ -194,35 +201,50 @@ impl<'a, H: Handler> Walk<'a, H> {
             let written = attributes.len();
             for (name, default) in &list.defaults {
                 if attributes[..written].iter().all(|attribute| attribute.name != name) {
-                    let value = self.expander.attribute_value(default.into(), offset, false)?;
+                    let value = self.expander.attribute_value(default, 0, false);
+                    let value = value.map_err(|fault| Fault { offset, ..fault })?;
                     attributes.push(Attribute { name, value, declared: list.kind_of(name) });
                 }
             }
         }
         self.open.push((name, offset));
-        self.handler.start(&Tag { name, attributes: &attributes, offset })
+        let tag = Tag { name, attributes: &attributes, offset: source.in_document(offset) };
+        self.handler.start(&tag).map_err(|fault| source.adopt(fault, offset))
     }
 
-    /// `floor` elements were open before the current entity began, and it may not close those.
-    fn end(&mut self, name: &str, floor: usize, offset: usize) -> Result<(), Fault> {
+    /// `floor` elements were open before `source` began, and it may not close those.
+    fn end(
+        &mut self,
+        name: &str,
+        floor: usize,
+        source: &Source<'a>,
+        offset: usize,
+    ) -> Result<(), Fault> {
         match self.open[floor..].last() {
             Some(&(open, _)) if open == name => {}
             Some(&(open, start)) => {
-                let line = FilePosition::of(self.body.text, offset).line();
+                let (line, name) = (FilePosition::of(source.text, offset).line(), excerpt(name));
                 let message = format!(
                     "element <{open}> is never closed: </{name}> on line {line} comes first"
                 );
                 return Err(Fault::new(start, message));
             }
-            None => return Err(Fault::new(offset, format!("</{name}> closes no element"))),
+            None => {
+                return Err(Fault::new(offset, format!("</{}> closes no element", excerpt(name))));
+            }
         }
-        self.flush_text()?;
+        self.flush_text().map_err(|fault| source.adopt(fault, offset))?;
         self.open.pop();
         self.handler.end();
         Ok(())
     }
 
-    fn push_text(&mut self, text: Cow<'a, str>, offset: usize) -> Result<(), Fault> {
+    fn push_text(
+        &mut self,
+        text: Cow<'a, str>,
+        source: &Source<'a>,
+        offset: usize,
+    ) -> Result<(), Fault> {
         let mut blanks = 0;
         if self.run.is_empty() && self.joined.is_empty() {
             blanks = text.len() - text.trim_ascii_start().len();
@@ -232,9 +254,9 @@ impl<'a, H: Handler> Walk<'a, H> {
             if blanks == text.len() {
                 return Ok(());
             }
-            self.run_offset = offset + blanks;
+            self.run_offset = source.in_document(offset + blanks);
             if self.open.is_empty() {
-                return Err(Fault::new(self.run_offset, "stray text after the root element"));
+                return Err(after_root(self.run_offset));
             }
         }
         self.joined.push_str(std::mem::take(&mut self.run));
@@ -258,29 +280,6 @@ impl<'a, H: Handler> Walk<'a, H> {
     }
 }
 
-fn tokenizer(text: &str) -> Reader<&[u8]> {
-    let mut reader = Reader::from_str(text);
-    reader.config_mut().check_end_names = false;
-    reader.config_mut().allow_unmatched_ends = true;
-    reader
-}
-
-fn malformed(error: &Error, offset: usize) -> Fault {
-    match error {
-        Error::IllFormed(IllFormedError::UnclosedReference) => {
-            super::entities::lone_ampersand(offset)
-        }
-        Error::IllFormed(error) => Fault::new(offset, error),
-        Error::Syntax(error) => Fault::new(offset, error),
-        _ => Fault::new(offset, error),
-    }
-}
-
-fn bad_attribute(error: &AttrError, element: &str, offset: usize) -> Fault {
-    let flaw = match error {
-        AttrError::Duplicated(..) => "is given twice",
-        AttrError::ExpectedEq(_) | AttrError::ExpectedValue(_) => "has no value",
-        AttrError::UnquotedValue(_) | AttrError::ExpectedQuote(..) => "lacks a quote",
-    };
-    Fault::new(offset, format!("an attribute of <{element}> {flaw}"))
+fn after_root(offset: usize) -> Fault {
+    Fault::new(offset, "stray text after the root element")
 }

@@ -1,60 +1,75 @@
 //! Any XML that is not XML-WDB: a tree of elements, which ids and references make a graph.
 
-use super::dtd::Declared;
-use super::events::{Attribute, Body, Handler, Tag};
+use super::characters::excerpt;
+use super::events::Body;
+use super::evidence::Evidence;
+use super::handler::{Attribute, Handler, Tag};
+use super::ids::{IdRules, Role, Selector, fragment};
 use super::text::{add_attribute, add_text};
 use crate::model::Label;
-use crate::store::document::Document;
-use crate::store::error::Fault;
+use crate::store::TextMode;
+use crate::store::document::{Document, Member};
+use crate::store::error::{Fault, FilePosition};
 use crate::store::occurrence::Marks;
 use crate::store::read::builder::{Builder, Name};
-use crate::store::{ReadOptions, TextMode};
+
+/// Few enough to leave room for other warnings.
+const MOST_REPEATS_SHOWN: usize = 5;
 
 pub(super) fn read(
     body: &Body<'_>,
     mut builder: Builder<'_>,
-    options: &ReadOptions,
+    rules: &IdRules<'_>,
+    mode: TextMode,
 ) -> Result<Document, Fault> {
-    let ids = Ids(&options.id_attributes);
+    let mut has_ids = false;
     // Whether an attribute is a link or text can depend on an id further down.
-    if !ids.0.is_empty() || body.dtd.declares_references() {
-        body.walk(&mut IdScan { builder: &mut builder, ids })?;
+    if !rules.is_empty() || body.dtd.declares_references() {
+        let selectors = rules.ids.iter().chain(rules.refs.iter().flatten());
+        let unmatched = selectors.map(|&selector| (selector, None)).collect();
+        let mut scan = IdScan { builder: &mut builder, rules, has_ids, unmatched };
+        body.walk(&mut scan)?;
+        has_ids = scan.finish();
     }
-    let mode = options.text.unwrap_or(TextMode::Whole);
-    let mut tree = Tree { builder, ids, mode, open: Vec::new() };
+    let (open, evidence, repeats) = Default::default();
+    let mut tree = Tree { builder, rules, mode, has_ids, open, evidence, repeats };
     body.walk(&mut tree)?;
-    tree.builder.finish_tree()
-}
-
-/// The attributes that the user says give ids.
-#[derive(Clone, Copy)]
-struct Ids<'a>(&'a [String]);
-
-impl Ids<'_> {
-    fn gives_id(self, attribute: &Attribute<'_>) -> bool {
-        attribute.declared == Declared::Id
-            || attribute.name == "xml:id"
-            || self.0.iter().any(|name| name == attribute.name)
+    let Tree { mut builder, evidence, repeats, .. } = tree;
+    if !rules.ids.is_empty() {
+        builder.describe("id", Vec::from_iter(rules.ids.iter().map(Selector::to_string)).join(","));
     }
-
-    /// An element has one name: its first id.
-    fn of<'t>(self, tag: &Tag<'t>) -> Option<&'t str> {
-        let ids = tag.attributes.iter().filter(|attribute| self.gives_id(attribute));
-        ids.map(|attribute| attribute.value.trim_ascii()).find(|id| !id.is_empty())
-    }
+    repeats.report(body.text, &mut builder);
+    evidence.report(&mut builder);
+    builder.finish_tree()
 }
 
 /// A first pass that only makes the ids known.
 struct IdScan<'a, 'b> {
     builder: &'a mut Builder<'b>,
-    ids: Ids<'a>,
+    rules: &'a IdRules<'a>,
+    has_ids: bool,
+    /// The selectors that have matched nothing, with an attribute that differs only by a prefix.
+    unmatched: Vec<(Selector<'a>, Option<(usize, String)>)>,
 }
 
 impl Handler for IdScan<'_, '_> {
     fn start(&mut self, tag: &Tag<'_>) -> Result<(), Fault> {
-        if let Some(id) = self.ids.of(tag) {
+        if let Some(id) = self.rules.id_of(tag) {
             self.builder.refer(id, tag.offset);
+            self.has_ids = true;
         }
+        self.unmatched.retain_mut(|(selector, prefixed)| {
+            let differs_by_prefix = |it: &&Attribute<'_>| {
+                it.name.strip_suffix(selector.name).is_some_and(|prefix| prefix.ends_with(':'))
+                    && it.name != "xml:id"
+                    && it.bound_prefix().is_none()
+            };
+            if prefixed.is_none() {
+                let found = tag.attributes.iter().find(differs_by_prefix);
+                *prefixed = found.map(|attribute| (tag.offset, attribute.name.to_owned()));
+            }
+            !tag.attributes.iter().any(|attribute| selector.matches(tag, attribute))
+        });
         Ok(())
     }
 
@@ -65,26 +80,57 @@ impl Handler for IdScan<'_, '_> {
     fn end(&mut self) {}
 }
 
+impl IdScan<'_, '_> {
+    /// Tells whether any element has an id.
+    fn finish(self) -> bool {
+        let is_selected = |name: &str| {
+            self.rules.ids.iter().chain(self.rules.refs.iter().flatten()).any(|it| it.name == name)
+        };
+        for (selector, prefixed) in &self.unmatched {
+            if let Some((offset, name)) = prefixed.as_ref().filter(|it| !is_selected(&it.1)) {
+                let message = format!("no attribute is named `{selector}`; did you mean `{name}`?");
+                self.builder.warn(*offset, message);
+            }
+        }
+        self.has_ids
+    }
+}
+
 struct Tree<'a> {
     builder: Builder<'a>,
-    ids: Ids<'a>,
+    rules: &'a IdRules<'a>,
     mode: TextMode,
+    has_ids: bool,
     open: Vec<(Label, Option<Name>)>,
+    evidence: Evidence,
+    repeats: RepeatedIds,
 }
 
 impl Handler for Tree<'_> {
     fn start(&mut self, tag: &Tag<'_>) -> Result<(), Fault> {
-        let name = self.ids.of(tag).map(|id| self.builder.define(id, tag.offset)).transpose()?;
+        let name = self.rules.id_of(tag).and_then(|id| {
+            let name = self.builder.define_if_new(id, tag.offset);
+            name.map_err(|first| self.repeats.add(id, first, tag.offset)).ok()
+        });
         self.open.push((self.builder.label(tag.name), name));
         self.builder.open(tag.offset)?;
         for attribute in tag.attributes {
             if attribute.bound_prefix().is_some() {
                 continue;
             }
-            if self.is_link(attribute) {
-                self.add_links(attribute, tag.offset);
+            let (label, role) =
+                (self.builder.label(attribute.name), self.rules.role(tag, attribute));
+            let is_link = match role {
+                Role::Data => false,
+                Role::Declared => true,
+                _ if attribute.value.trim_ascii().is_empty() => false,
+                Role::Listed => true,
+                Role::Guessed => self.guess(label, attribute, tag.offset),
+            };
+            if is_link {
+                self.add_links(label, attribute, role, tag.offset);
             } else {
-                add_attribute(&mut self.builder, attribute, self.mode, tag.offset)?;
+                add_attribute(&mut self.builder, label, &attribute.value, self.mode, tag.offset)?;
             }
         }
         Ok(())
@@ -114,27 +160,80 @@ impl Handler for Tree<'_> {
 }
 
 impl Tree<'_> {
-    fn is_link(&self, attribute: &Attribute<'_>) -> bool {
-        let mut tokens = attribute.value.split_ascii_whitespace().peekable();
-        match attribute.declared {
-            _ if self.ids.gives_id(attribute) => false,
-            Declared::References => true,
-            _ if self.ids.0.is_empty() => false,
-            _ => tokens.peek().is_some() && tokens.all(|id| self.builder.find(id).is_some()),
+    fn guess(&mut self, label: Label, attribute: &Attribute<'_>, offset: usize) -> bool {
+        let is_link =
+            attribute.value.split_ascii_whitespace().all(|id| self.builder.find(id).is_some());
+        if is_link {
+            self.evidence.add_link(label, attribute, offset);
+        } else {
+            self.evidence.add_text(label);
         }
+        is_link
     }
 
-    fn add_links(&mut self, attribute: &Attribute<'_>, offset: usize) {
-        let label = self.builder.label(attribute.name);
-        for id in attribute.value.split_ascii_whitespace() {
-            let member = self.builder.find(id).map(Into::into).unwrap_or_else(|| {
-                let name = attribute.name;
-                let message = format!("no element has the id `{id}`, so `{name}` keeps it as text");
+    fn add_links(&mut self, label: Label, attribute: &Attribute<'_>, role: Role, offset: usize) {
+        let value = attribute.value.trim_ascii();
+        // An id that no DTD has declared may hold spaces.
+        if role == Role::Listed
+            && let Some(name) = self.target(value, role)
+        {
+            return self.add_link(label, name.into());
+        }
+        for id in value.split_ascii_whitespace() {
+            let member = self.target(id, role).map(Into::into).unwrap_or_else(|| {
+                let (name, shown) = (attribute.name, excerpt(id));
+                let advice = match role {
+                    Role::Listed if !self.has_ids => "; name what gives ids with --read id=NAME",
+                    _ => "",
+                };
+                let message = format!(
+                    "no element has the id `{shown}`, so `{name}` keeps it as text{advice}"
+                );
                 self.builder.warn(offset, message);
                 self.builder.atom(id)
             });
-            self.builder.add(label, member);
-            self.builder.mark(Marks::ATTRIBUTE);
+            self.add_link(label, member);
+        }
+    }
+
+    fn target(&self, reference: &str, role: Role) -> Option<Name> {
+        let by_fragment =
+            || self.builder.find(fragment(reference).filter(|_| role == Role::Listed)?);
+        self.builder.find(reference).or_else(by_fragment)
+    }
+
+    fn add_link(&mut self, label: Label, member: Member) {
+        self.builder.add(label, member);
+        self.builder.mark(Marks::ATTRIBUTE);
+    }
+}
+
+#[derive(Default)]
+struct RepeatedIds {
+    /// An id, and the offsets of its first element and of a later one.
+    shown: Vec<(String, usize, usize)>,
+    more: usize,
+}
+
+impl RepeatedIds {
+    fn add(&mut self, id: &str, first: usize, offset: usize) {
+        if self.shown.len() < MOST_REPEATS_SHOWN {
+            self.shown.push((excerpt(id), first, offset));
+        } else {
+            self.more += 1;
+        }
+    }
+
+    fn report(&self, text: &str, builder: &mut Builder<'_>) {
+        for (number, (id, first, offset)) in (1..).zip(&self.shown) {
+            let line = FilePosition::of(text, *first).line();
+            let mut message =
+                format!("the id `{id}` is repeated, and names only the element on line {line}");
+            if number == self.shown.len() && self.more > 0 {
+                let advice = "--read id=TAG/NAME takes ids from one kind of element";
+                message.push_str(&format!(" (and {} more repeats); {advice}", self.more));
+            }
+            builder.warn(*offset, message);
         }
     }
 }

@@ -1,7 +1,9 @@
 //! XML that is no data, but says something in the attributes of its tags.
 
 use super::dtd::Dtd;
-use super::events::{Body, Handler, Prolog, Tag};
+use super::events::Body;
+use super::handler::{Handler, Tag};
+use super::prolog::Prolog;
 use crate::store::Limits;
 use crate::store::error::Fault;
 
@@ -33,8 +35,8 @@ pub(crate) fn read_elements(
     limits: &Limits,
     visit: impl FnMut(&Element<'_>) -> Result<(), String>,
 ) -> Result<(), Fault> {
-    let start = Prolog::read(text)?.root_offset;
-    Body { text, start, dtd: &Dtd::default(), limits }.walk(&mut Visitor { visit, depth: 0 })
+    let (prolog, dtd) = (&Prolog::read(text)?, &Dtd::default());
+    Body { text, prolog, dtd, files: None, limits }.walk(&mut Visitor { visit, depth: 0 })
 }
 
 struct Visitor<F> {

@@ -1,6 +1,6 @@
 //! How text and attributes become elements.
 
-use super::events::Attribute;
+use crate::model::Label;
 use crate::store::TextMode;
 use crate::store::error::Fault;
 use crate::store::occurrence::Marks;
@@ -32,18 +32,18 @@ fn is_collapsed(text: &[u8]) -> bool {
     !pairs.fold(false, |loose, (&this, &next)| loose | (this < b' ') | (this.max(next) <= b' '))
 }
 
-/// Adds `name="value"` to the open set, as if it were `<name>value</name>`.
+/// Adds `label="value"` to the open set, as if it were `<label>value</label>`.
 pub(super) fn add_attribute(
     builder: &mut Builder<'_>,
-    attribute: &Attribute<'_>,
+    label: Label,
+    value: &str,
     mode: TextMode,
     offset: usize,
 ) -> Result<(), Fault> {
-    let label = builder.label(attribute.name);
     builder.open(offset)?;
     let mut had_space = false;
     builder.record(|recorder| had_space = std::mem::take(&mut recorder.has_space));
-    add_text(builder, &attribute.value, mode);
+    add_text(builder, value, mode);
     builder.record(|recorder| recorder.has_space = had_space);
     let member = builder.close();
     builder.add(label, member);
