@@ -97,6 +97,8 @@ fn xhtml_has_its_entities_without_its_dtd() {
     assert_eq!(site.warnings(), [""; 0]);
     let feed = "<feed><p xmlns='http://www.w3.org/1999/xhtml'>&euro;</p></feed>";
     assert_eq!(shown_document("a.xml", feed), "{feed:{p:{€}}}");
+    let rss = "<!DOCTYPE rss PUBLIC '-//Netscape Communications//DTD RSS 0.91//EN' 'rss.dtd'>";
+    assert_eq!(shown_document("a.xml", format!("{rss}<rss>&laquo;</rss>")), "{rss:{«}}");
     let own = "<!DOCTYPE html [<!ENTITY euro 'EUR'>]><html>&euro;&pound;</html>";
     assert_eq!(shown_document("a.xml", own), "{html:{EUR£}}");
     assert!(shown("a.xml", "<r>&euro;</r>").ends_with("write it as `&#8364;`"));

@@ -21,8 +21,9 @@ pub(super) fn entity(name: &str) -> Option<&'static str> {
     ENTITIES.get(name).copied()
 }
 
+/// Whether it names a DTD that declares these entities: that of XHTML, or of RSS 0.91.
 pub(super) fn is_public_id(literal: &str) -> bool {
-    literal.contains("//DTD XHTML")
+    literal.contains("//DTD XHTML") || literal.contains("//DTD RSS 0.91")
 }
 
 /// Whether a document is XHTML or holds some, as a feed may.
