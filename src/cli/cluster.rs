@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
+use parking_lot::Mutex;
 
 use super::failure::{DATA, Failure};
 use super::flags::parse_seconds;
@@ -76,6 +77,9 @@ impl ClusterFlags {
 }
 
 fn give_up(error: &ClusterError) -> ! {
+    // Several threads may learn of a loss, and the first knows best.
+    static FIRST: Mutex<()> = Mutex::new(());
+    let _first = FIRST.lock();
     terminal::error(error);
     std::process::exit(DATA.into())
 }

@@ -1,6 +1,6 @@
 //! Several processes on loopback.
 
-use std::io::Write;
+use std::io::{Read, Write};
 use std::net::{Ipv4Addr, TcpListener, TcpStream};
 use std::process::{Child, Command, Stdio};
 
@@ -99,6 +99,53 @@ fn watch_follows_edits_of_data_and_queries_and_ends_when_a_peer_dies() {
     watching.expect(&["{found}"]);
     drop(follower);
     assert_eq!(watching.exit_status(), Some(3));
+}
+
+/// Each process must end with one message, which starts with `blame`.
+fn expect_blame(survivors: impl IntoIterator<Item = Process>, blame: &str) {
+    for (status, _, messages) in survivors.into_iter().map(Process::finish) {
+        let errors: Vec<_> = messages.lines().filter(|line| line.starts_with("error")).collect();
+        assert_eq!((status, errors.len()), (Some(3), 1), "{messages}");
+        assert!(errors[0].starts_with(&format!("error: {blame}")), "{messages}");
+    }
+}
+
+/// Four processes of a `watch` that has given its first answer.
+fn watching_cluster(sandbox: &Sandbox, flags: &[&str]) -> Vec<Process> {
+    let arguments = [&["watch", "-e", "boolean query ./d.wdb#a = ./d.wdb#b"], flags].concat();
+    let start = |at: usize| Process::start(sandbox.command(&on(&at.to_string(), &arguments)));
+    let mut processes: Vec<_> = (0..4).map(start).collect();
+    processes[0].0.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+    processes
+}
+
+#[test]
+fn every_survivor_names_the_process_that_died() {
+    for dead in 0..4 {
+        let (sandbox, addresses) = cluster(4);
+        let mut processes = watching_cluster(&sandbox, &[]);
+        drop(processes.remove(dead));
+        expect_blame(processes, &format!("process {dead} at {} has gone away", addresses[dead]));
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn every_survivor_names_the_process_that_hangs() {
+    let (sandbox, addresses) = cluster(4);
+    let mut processes = watching_cluster(&sandbox, &["--peer-timeout", "3"]);
+    let hanging = processes.remove(2);
+    let stop = format!("kill -STOP {}", hanging.0.id());
+    assert!(Command::new("sh").args(["-c", &stop]).status().unwrap().success());
+    expect_blame(processes, &format!("process 2 at {} has been silent", addresses[2]));
+}
+
+#[test]
+fn every_process_names_the_one_that_never_joined() {
+    let (sandbox, addresses) = cluster(4);
+    let arguments = [&RUN[..], &["--peer-timeout", "3"]].concat();
+    let started = ["0", "1", "3"].map(|at| Process::start(sandbox.command(&on(at, &arguments))));
+    expect_blame(started, &format!("process 2 at {} did not join", addresses[2]));
 }
 
 #[test]

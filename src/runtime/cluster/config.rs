@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use serde::{Deserialize, Serialize};
+
 use super::Hosts;
 
 /// This process's place in a cluster.
@@ -15,7 +17,7 @@ pub(crate) struct ClusterConfig {
     pub(crate) give_up: fn(&ClusterError) -> !,
 }
 
-#[derive(Clone, Debug, thiserror::Error)]
+#[derive(Clone, Debug, Serialize, Deserialize, thiserror::Error)]
 pub(crate) enum ClusterError {
     #[error("cannot listen on {address}: {cause}")]
     Listen { address: String, cause: String },

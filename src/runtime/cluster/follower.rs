@@ -1,5 +1,6 @@
 //! The side of every process but 0.
 
+use std::sync::mpsc::{self, Sender};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -10,7 +11,7 @@ use super::mesh::{Mesh, on_broken_connection};
 use super::wire::{CONTROL, ControlChannel, Message};
 use super::{ClusterConfig, ClusterError, Sockets};
 
-/// At the end, another follower may exit just before the leader's last word arrives here.
+/// Another follower may exit just before the leader's last word, which says why, arrives here.
 const GRACE: Duration = Duration::from_secs(2);
 
 /// Runs the leader's jobs until it exits, and returns its exit status. `start` starts a job, which
@@ -34,16 +35,33 @@ pub(crate) fn follow<J>(
         thread::sleep(GRACE);
         (hook_config.give_up)(&hook_config.blame(process, GONE));
     });
+    let ((sender, orders), line_config) = (mpsc::channel(), config.clone());
+    thread::Builder::new()
+        .spawn(move || listen(&line, &line_config, &sender))
+        .map_err(|error| config.blame(config.process, format!("cannot start a thread: {error}")))?;
     let failed = |cause| config.blame(config.process, format!("cannot run the plan: {cause}"));
     let mut jobs = HashMap::default();
     loop {
-        match line.receive().map_err(lost)? {
+        match orders.recv().map_err(|_| config.blame(0, GONE))? {
             Message::Heartbeat => jobs.values().try_for_each(&check).map_err(failed)?,
             Message::Start(id, job) => {
                 jobs.insert(id, start(job, mesh.connect_all(id)?).map_err(failed)?);
             }
             Message::Stop(id) => _ = jobs.remove(&id),
             Message::Exit(status) => return Ok(status),
+            Message::Abort(error) => return Err(error),
+        }
+    }
+}
+
+/// Has a thread of its own, since starting or stopping a job may wait on the process that is lost.
+fn listen(line: &ControlChannel, config: &ClusterConfig, orders: &Sender<Message>) {
+    loop {
+        match line.receive() {
+            Ok(Message::Abort(error)) => (config.give_up)(&error),
+            Ok(last @ Message::Exit(_)) => return drop(orders.send(last)),
+            Ok(message) => _ = orders.send(message),
+            Err(error) => (config.give_up)(&config.lost(0, &error)),
         }
     }
 }

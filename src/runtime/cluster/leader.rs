@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 use std::thread;
+use std::time::Duration;
 
 use parking_lot::{Condvar, Mutex};
 
@@ -9,6 +10,9 @@ use super::config::GONE;
 use super::mesh::{Mesh, on_broken_connection};
 use super::wire::{CONTROL, ControlChannel, JobId, Message};
 use super::{ClusterConfig, ClusterError, Sockets};
+
+/// How long the followers get to read why the leader gives up. Its exit may discard the message.
+const FAREWELL: Duration = Duration::from_secs(1);
 
 /// A process is in one cluster for all its life, or in none.
 static LEADER: OnceLock<Leader> = OnceLock::new();
@@ -18,6 +22,7 @@ pub(crate) struct Leader {
     lines: Vec<ControlChannel>,
     mesh: Mutex<(Mesh, JobId)>,
     state: Mutex<State>,
+    closed_lines: Mutex<usize>,
     line_closed: Condvar,
 }
 
@@ -26,7 +31,6 @@ struct State {
     running_jobs: usize,
     /// A loss while nothing ran. An answer that is complete may still be printed.
     lost: Option<ClusterError>,
-    closed_lines: usize,
 }
 
 /// Keeps the followers at a job.
@@ -39,7 +43,8 @@ impl Leader {
     /// Waits for all followers. From then on, every dataflow of this process spans the cluster.
     pub(crate) fn gather(config: ClusterConfig) -> Result<&'static Self, ClusterError> {
         let mut mesh = Mesh::listen(&config)?;
-        let streams = mesh.connect_all(CONTROL)?.peers.into_iter().flatten();
+        let sockets = mesh.connect_all(CONTROL).inspect_err(|error| mesh.turn_away(error))?;
+        let streams = sockets.peers.into_iter().flatten();
         let open = |(process, stream)| {
             ControlChannel::open(stream, config.timeout)
                 .map_err(|error| config.lost(process, &error))
@@ -51,6 +56,7 @@ impl Leader {
             lines,
             mesh,
             state: Mutex::default(),
+            closed_lines: Mutex::new(0),
             line_closed: Condvar::new(),
         });
         on_broken_connection(|process| leader.lose(leader.config.blame(process, GONE)));
@@ -68,19 +74,37 @@ impl Leader {
     }
 
     fn listen_to(&self, process: usize, line: &ControlChannel) {
-        if let Some(error) = std::iter::repeat_with(|| line.receive()).find_map(Result::err) {
+        let error = std::iter::repeat_with(|| line.receive()).find_map(Result::err);
+        *self.closed_lines.lock() += 1;
+        self.line_closed.notify_all();
+        if let Some(error) = error {
             self.lose(self.config.lost(process, &error));
         }
-        self.state.lock().closed_lines += 1;
-        self.line_closed.notify_all();
     }
 
     fn lose(&self, error: ClusterError) {
         let mut state = self.state.lock();
         if state.running_jobs > 0 {
-            (self.config.give_up)(&error);
+            self.abort(&state, &error);
         }
         state.lost.get_or_insert(error);
+    }
+
+    /// Ends every process with `error`. The state stays locked, so that no other loss is told of.
+    fn abort(&self, _locked: &State, error: &ClusterError) -> ! {
+        for (line, at) in self.lines.iter().zip(1..) {
+            // A write to the process at fault may block.
+            if !matches!(error, ClusterError::Peer { process, .. } if *process == at) {
+                _ = line.send(&Message::Abort(error.clone()));
+            }
+        }
+        self.wait_for_followers(FAREWELL);
+        (self.config.give_up)(error)
+    }
+
+    fn wait_for_followers(&self, limit: Duration) {
+        let is_waiting = |closed: &mut usize| *closed < self.lines.len();
+        self.line_closed.wait_while_for(&mut self.closed_lines.lock(), is_waiting, limit);
     }
 
     /// Has every follower start `job`, and connects to them for it.
@@ -90,11 +114,12 @@ impl Leader {
         let mut state = self.state.lock();
         state.running_jobs += 1;
         if let Some(error) = &state.lost {
-            (self.config.give_up)(error);
+            self.abort(&state, error);
         }
         drop(state);
         self.tell_all(&Message::Start(*last, job));
-        let sockets = mesh.connect_all(*last).unwrap_or_else(|error| (self.config.give_up)(&error));
+        let sockets =
+            mesh.connect_all(*last).unwrap_or_else(|error| self.abort(&self.state.lock(), &error));
         (sockets, Membership { leader: self, job: *last })
     }
 
@@ -110,8 +135,7 @@ impl Leader {
     pub(crate) fn dismiss(&self, status: u8) {
         self.state.lock().running_jobs = 0;
         self.tell_all(&Message::Exit(status));
-        let is_waiting = |state: &mut State| state.closed_lines < self.lines.len();
-        self.line_closed.wait_while_for(&mut self.state.lock(), is_waiting, self.config.timeout);
+        self.wait_for_followers(self.config.timeout);
     }
 }
 

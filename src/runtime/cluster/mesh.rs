@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use foldhash::HashMap;
 
-use super::wire::{Greeting, JobId};
+use super::wire::{CONTROL, Greeting, JobId, Message};
 use super::{ClusterConfig, ClusterError, wire};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -41,12 +41,20 @@ impl Mesh {
 
     pub(super) fn connect_all(&mut self, job: JobId) -> Result<Sockets, ClusterError> {
         let (process, deadline) = (self.config.process, Instant::now() + self.config.timeout);
-        let peers = (0..self.config.hosts.len()).map(|peer| match peer.cmp(&process) {
-            std::cmp::Ordering::Less => self.call(peer, job, deadline).map(Some),
-            std::cmp::Ordering::Equal => Ok(None),
-            std::cmp::Ordering::Greater => self.wait_for(peer, job, deadline).map(Some),
-        });
-        Ok(Sockets { process, peers: peers.collect::<Result<_, _>>()? })
+        let called = (0..process).map(|peer| self.call(peer, job, deadline).map(Some));
+        let mut peers = called.collect::<Result<Vec<_>, _>>()?;
+        let callers = process + 1..self.config.hosts.len();
+        callers.clone().try_for_each(|peer| self.wait_for(peer, job, deadline))?;
+        peers.push(None);
+        peers.extend(callers.map(|peer| self.arrived.remove(&(job, peer))));
+        Ok(Sockets { process, peers })
+    }
+
+    /// Tells the followers that have joined why the cluster does not come about.
+    pub(super) fn turn_away(&self, error: &ClusterError) {
+        for (_, stream) in self.arrived.iter().filter(|((job, _), _)| *job == CONTROL) {
+            _ = wire::send(stream, &Message::Abort(error.clone()));
+        }
     }
 
     pub(super) fn call(
@@ -85,16 +93,8 @@ impl Mesh {
         }
     }
 
-    fn wait_for(
-        &mut self,
-        peer: usize,
-        job: JobId,
-        deadline: Instant,
-    ) -> Result<TcpStream, ClusterError> {
-        loop {
-            if let Some(stream) = self.arrived.remove(&(job, peer)) {
-                return Ok(stream);
-            }
+    fn wait_for(&mut self, peer: usize, job: JobId, deadline: Instant) -> Result<(), ClusterError> {
+        while !self.arrived.contains_key(&(job, peer)) {
             if Instant::now() >= deadline {
                 return Err(self
                     .config
@@ -106,6 +106,7 @@ impl Mesh {
                 Err(_) => thread::sleep(RETRY),
             }
         }
+        Ok(())
     }
 
     fn admit(&mut self, greeting: &Greeting, stream: TcpStream) -> Result<(), ClusterError> {

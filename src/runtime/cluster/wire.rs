@@ -10,6 +10,8 @@ use parking_lot::Mutex;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::ClusterError;
+
 /// Numbers the dataflows that the leader has started, from 1.
 pub(super) type JobId = u64;
 
@@ -32,6 +34,8 @@ pub(super) enum Message {
     Stop(JobId),
     /// The leader is about to exit with this status.
     Exit(u8),
+    /// The leader gives up for this reason, which a follower might else take for its death.
+    Abort(ClusterError),
 }
 
 pub(super) fn send(mut stream: &TcpStream, message: &impl Serialize) -> io::Result<()> {
