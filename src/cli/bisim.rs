@@ -37,7 +37,7 @@ pub(super) fn bisim(arguments: &Bisim) -> Result<(), Failure> {
     let (settings, is_json) = (flags.settings(&bar)?, is_json(flags)?);
     let files = whole_files(&arguments.data, &settings)?;
     if arguments.watch {
-        let driver = EpochDriver::new(arguments.polling.poll)?;
+        let driver = EpochDriver::new(arguments.polling.poll, terminal::warning);
         return watch(driver, SummaryWatch::new(files, settings), flags, &bar);
     }
     let mut out = standard_output();
@@ -78,7 +78,7 @@ fn watch(
 ) -> Result<(), Failure> {
     let mut out = standard_output();
     loop {
-        let Epoch { result, timings, .. } = driver.next_epoch(&mut view)?;
+        let Epoch { result, timings, .. } = driver.next_epoch(&mut view);
         bar.clear();
         terminal::warnings(view.take_warnings());
         match result {

@@ -140,7 +140,7 @@ pub(super) struct Flags {
 // The flag of the commands that follow their files. A doc comment would show in their help.
 #[derive(Args)]
 pub(super) struct Polling {
-    /// How often remote files are checked
+    /// How often remote files are checked, and local ones for changes that send no event
     #[arg(long, value_name = "SECONDS", default_value = "2", value_parser = parse_seconds)]
     pub(super) poll: Duration,
 }

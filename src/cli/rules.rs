@@ -46,7 +46,7 @@ pub(super) fn rules(arguments: &Rules) -> Result<(), Failure> {
     let files = whole_files(&arguments.data, &settings)?;
     let mode = if arguments.count { OutputMode::Size } else { OutputMode::Rows };
     if arguments.watch {
-        let driver = EpochDriver::new(arguments.polling.poll)?;
+        let driver = EpochDriver::new(arguments.polling.poll, terminal::warning);
         return watch(
             driver,
             RuleWatch::new(arguments.rules.clone(), files, mode, settings),
@@ -87,7 +87,7 @@ fn watch(
 ) -> Result<(), Failure> {
     let mut out = standard_output();
     loop {
-        let Epoch { number, result, mut timings, .. } = driver.next_epoch(&mut view)?;
+        let Epoch { number, result, mut timings, .. } = driver.next_epoch(&mut view);
         bar.clear();
         terminal::warnings(view.take_warnings());
         match result {

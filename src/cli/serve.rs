@@ -36,6 +36,10 @@ pub(super) struct Serve {
     #[arg(long, value_name = "SIZE", default_value = "16M", value_parser = parse_size)]
     #[arg(help_heading = "Limits on clients")]
     max_request_size: u64,
+    /// Longest that a connection may wait for a whole request
+    #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = parse_seconds)]
+    #[arg(help_heading = "Limits on clients")]
+    idle_timeout: Duration,
     /// Most queries that run at one time
     #[arg(long, value_name = "N", default_value = "16", help_heading = "Limits on clients")]
     max_queries: NonZeroU16,
@@ -68,21 +72,23 @@ pub(super) fn serve(arguments: &Serve) -> Result<(), Failure> {
         poll: arguments.polling.poll,
         limits: ClientLimits {
             max_request_size: arguments.max_request_size.try_into().unwrap_or(usize::MAX),
+            idle_timeout: arguments.idle_timeout,
             max_queries: NonZeroUsize::from(arguments.max_queries),
             query_timeout: arguments.query_timeout,
             max_rows: arguments.max_rows,
             max_result_edges: arguments.max_result_edges,
         },
     };
-    let server = Server::start(options, settings).map_err(|error| match error {
-        ServerError::Session(error) => Failure::Session(error),
-        ServerError::Listen(..) => Failure::Usage(error.to_string()),
-    })?;
+    let server =
+        Server::start(options, settings, terminal::warning).map_err(|error| match error {
+            ServerError::Session(error) => Failure::Session(error),
+            ServerError::Listen(..) => Failure::Usage(error.to_string()),
+        })?;
     terminal::note(format_args!("listening on http://{}/", server.address()));
     if !server.address().ip().is_loopback() {
         terminal::warning("whoever can reach this address can read all the served data");
     }
-    Err(server.run(tell).into())
+    server.run(tell)
 }
 
 fn tell(news: ServerEvent) {

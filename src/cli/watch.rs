@@ -28,10 +28,10 @@ pub(super) fn keep_current(
 ) -> Result<(), Failure> {
     let (naming, is_json) = (flags.naming(&settings), flags.format() == OutputFormat::Json);
     let mut view = QueryWatch::new(inputs, settings, naming, flags.style());
-    let mut driver = EpochDriver::new(polling.poll)?;
+    let mut driver = EpochDriver::new(polling.poll, terminal::warning);
     let mut out = standard_output();
     loop {
-        let Epoch { number, started, mut timings, result } = driver.next_epoch(&mut view)?;
+        let Epoch { number, started, mut timings, result } = driver.next_epoch(&mut view);
         bar.clear();
         terminal::warnings(view.take_warnings());
         view.take_listings().iter().for_each(|listing| terminal::note(listing.trim_end()));

@@ -5,8 +5,10 @@
 //! has a thread and an engine of its own. A request can hurry a file along, but only a link in
 //! the WDB makes the server open one.
 
+mod activity;
 mod browse;
 mod class_index;
+mod connections;
 mod example;
 mod guard;
 mod options;
@@ -25,13 +27,14 @@ use std::net::{SocketAddr, TcpListener};
 use std::sync::Arc;
 
 use axum::extract::DefaultBodyLimit;
+use axum::http::{Method, Uri};
 use axum::routing::{get, post};
-use axum::serve::ListenerExt;
 use axum::{Router, middleware};
 use tokio::runtime::Runtime;
 
 use self::guard::AllowedHosts;
 pub(crate) use self::options::{ClientLimits, ServerOptions};
+use self::reply::Refusal;
 use self::state::ServerState;
 pub(crate) use self::updater::ServerEvent;
 use self::updater::StoreUpdater;
@@ -54,8 +57,13 @@ pub(crate) struct Server {
 }
 
 impl Server {
-    pub(crate) fn start(options: ServerOptions, settings: Settings) -> Result<Self, ServerError> {
-        let driver = EpochDriver::new(options.poll)?;
+    /// `warn` is as for [`EpochDriver::new`].
+    pub(crate) fn start(
+        options: ServerOptions,
+        settings: Settings,
+        warn: fn(String),
+    ) -> Result<Self, ServerError> {
+        let driver = EpochDriver::new(options.poll, warn);
         let shared = Arc::new(ServerState::new(&options, settings, driver.waker())?);
         let updater = StoreUpdater::new(shared.clone());
         let (address, runtime) =
@@ -67,11 +75,10 @@ impl Server {
         self.address
     }
 
-    /// Loads the WDB and follows it, until files can no longer be watched.
-    pub(crate) fn run(self, tell: impl FnMut(ServerEvent)) -> SessionError {
-        let Err(error) = self.updater.run(self.driver, tell);
-        self.runtime.shutdown_background();
-        error
+    /// Loads the WDB and follows it.
+    pub(crate) fn run(self, tell: impl FnMut(ServerEvent)) -> ! {
+        let _answering = self.runtime;
+        self.updater.run(self.driver, tell)
     }
 }
 
@@ -84,9 +91,7 @@ fn listen(options: &ServerOptions, shared: Arc<ServerState>) -> io::Result<(Sock
     let runtime = std::panic::catch_unwind(Runtime::new)
         .map_err(|_| io::Error::other("no thread can be started"))??;
     let listener = runtime.block_on(async { tokio::net::TcpListener::from_std(listener) })?;
-    // A live query's lines are small, and each is wanted at once.
-    let listener = listener.tap_io(|stream| _ = stream.set_nodelay(true));
-    runtime.spawn(axum::serve(listener, routes).into_future());
+    runtime.spawn(connections::accept_all(listener, routes, options.limits));
     Ok((address, runtime))
 }
 
@@ -101,6 +106,9 @@ fn routes(shared: Arc<ServerState>, hosts: AllowedHosts) -> Router {
         .route("/check", post(queries::check))
         .route("/query", post(queries::query))
         .route("/examples", get(page::examples))
+        .method_not_allowed_fallback(async |method: Method, uri: Uri| {
+            Refusal::wrong_method(&method, &uri)
+        })
         .fallback(page::asset)
         .layer(DefaultBodyLimit::max(shared.limits.max_request_size))
         .layer(middleware::from_fn_with_state(Arc::new(hosts), guard::admit))

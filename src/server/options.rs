@@ -15,7 +15,7 @@ pub(crate) struct ServerOptions {
     pub(crate) files: Vec<Location>,
     /// Query files that the page offers.
     pub(crate) examples: Vec<PathBuf>,
-    /// The time between two checks of the remote files.
+    /// The time between two checks of all files.
     pub(crate) poll: Duration,
     pub(crate) limits: ClientLimits,
 }
@@ -24,6 +24,8 @@ pub(crate) struct ServerOptions {
 #[derive(Clone, Copy)]
 pub(crate) struct ClientLimits {
     pub(crate) max_request_size: usize,
+    /// How long a connection may wait for a whole request.
+    pub(crate) idle_timeout: Duration,
     /// Queries that run at one time.
     pub(crate) max_queries: NonZeroUsize,
     /// For each epoch of a query.

@@ -35,8 +35,12 @@ pub(super) async fn asset(method: Method, uri: Uri) -> Result<Response, Refusal>
         Some(wanted) => ASSETS.iter().find(|(name, _)| *name == wanted).copied(),
         None => (uri.path() == "/").then_some(("index.html", include_str!("page/index.html"))),
     };
-    let (name, text) = (found.filter(|_| method.is_safe()))
-        .ok_or_else(|| Refusal::not_found(format!("no route {method} {}", uri.path())))?;
+    let (name, text) =
+        found.ok_or_else(|| Refusal::not_found(format!("no route {method} {}", uri.path())))?;
+    if method != Method::GET && method != Method::HEAD {
+        let refusal = Refusal::wrong_method(&method, &uri);
+        return Ok(([(header::ALLOW, "GET,HEAD")], refusal).into_response());
+    }
     let kind = match name.rsplit('.').next() {
         Some("html") => "text/html; charset=utf-8",
         Some("css") => "text/css; charset=utf-8",

@@ -3,8 +3,8 @@
 use axum::Json;
 use axum::body::Bytes;
 use axum::extract::{FromRequest, FromRequestParts, Query, Request};
-use axum::http::StatusCode;
 use axum::http::request::Parts;
+use axum::http::{Method, StatusCode, Uri};
 use axum::response::{IntoResponse, Response};
 use serde::de::DeserializeOwned;
 use serde_json::json;
@@ -18,6 +18,11 @@ impl Refusal {
 
     pub(super) fn not_found(reason: impl ToString) -> Self {
         Self(StatusCode::NOT_FOUND, reason.to_string())
+    }
+
+    pub(super) fn wrong_method(method: &Method, uri: &Uri) -> Self {
+        let reason = format!("{} does not take the method {method}", uri.path());
+        Self(StatusCode::METHOD_NOT_ALLOWED, reason)
     }
 
     pub(super) fn busy(reason: impl ToString) -> Self {

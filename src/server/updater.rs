@@ -1,7 +1,6 @@
 //! Loads the WDB, follows its files, and publishes each epoch.
 
 use std::collections::BTreeSet;
-use std::convert::Infallible;
 use std::ops::Deref;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -41,21 +40,19 @@ pub(super) struct StoreUpdater {
     classes: Option<Engine>,
     /// The files whose document sets are built on request.
     documents: BTreeSet<Location>,
+    /// Whether the saves of this epoch have changed the data.
+    differs: bool,
 }
 
 impl StoreUpdater {
     pub(super) fn new(shared: Arc<ServerState>) -> Self {
-        Self { shared, classes: None, documents: BTreeSet::new() }
+        Self { shared, classes: None, documents: BTreeSet::new(), differs: false }
     }
 
-    pub(super) fn run(
-        mut self,
-        mut driver: EpochDriver,
-        mut tell: impl FnMut(ServerEvent),
-    ) -> Result<Infallible, SessionError> {
+    pub(super) fn run(mut self, mut driver: EpochDriver, mut tell: impl FnMut(ServerEvent)) -> ! {
         self.load_in_portions();
         loop {
-            let Epoch { started, result, .. } = driver.next_epoch(&mut self)?;
+            let Epoch { started, result, .. } = driver.next_epoch(&mut self);
             let warnings = self.shared.database.write().take_warnings();
             warnings.into_iter().map(ServerEvent::Warning).for_each(&mut tell);
             match result {
@@ -120,6 +117,7 @@ impl StoreUpdater {
         let mut database = shared.database.write();
         database.store_mut().withhold_ids(shared.lease.is_out());
         let change = Arc::new(self.read(database.store_mut(), files, changed)?);
+        self.differs |= !changed.is_empty() && !change.is_empty();
         self.notify(Some(change.clone()));
         let data = (change.clone(), database.store());
         let engine = step_or_start(&mut self.classes, Program::classes, data, &shared.settings);
@@ -196,7 +194,7 @@ impl MaintainedView for StoreUpdater {
                 has_lost = self.update(&shared.roots, &[], true)?;
             }
         }
-        Ok(Advance { output: (), differs: false })
+        Ok(Advance { output: (), differs: std::mem::take(&mut self.differs) })
     }
 
     fn store(&self) -> impl Deref<Target = Store> {

@@ -2,6 +2,7 @@
 //! an error, and resume.
 
 use std::collections::BTreeSet;
+use std::io;
 use std::ops::Deref;
 use std::time::{Duration, Instant, SystemTime};
 
@@ -65,16 +66,17 @@ pub(crate) struct EpochDriver {
 }
 
 impl EpochDriver {
-    /// `poll` is the time between two checks of the remote files.
-    pub(crate) fn new(poll: Duration) -> Result<Self, SessionError> {
+    /// `poll` is the time between two checks of all files. `warn` is called, once, if the system
+    /// refuses to watch some of them.
+    pub(crate) fn new(poll: Duration, warn: fn(String)) -> Self {
         let all = PendingChanges { sources: true, certain: true, ..PendingChanges::default() };
-        Ok(Self {
-            monitor: ChangeMonitor::new(poll)?,
+        Self {
+            monitor: ChangeMonitor::new(poll, warn),
             next: Some((all, Instant::now(), SystemTime::now())),
             epochs: 0,
             source_error: None,
             data_error: None,
-        })
+        }
     }
 
     /// Has the view advanced though no file has changed.
@@ -87,24 +89,21 @@ impl EpochDriver {
         self.monitor.follows_files()
     }
 
-    /// Waits for the next epoch of `view`. It fails only if files can no longer be watched.
-    pub(crate) fn next_epoch<V: MaintainedView>(
-        &mut self,
-        view: &mut V,
-    ) -> Result<Epoch<V::Output>, SessionError> {
+    /// Waits for the next epoch of `view`.
+    pub(crate) fn next_epoch<V: MaintainedView>(&mut self, view: &mut V) -> Epoch<V::Output> {
         loop {
             let (pending, started, read_from) = match self.next.take() {
                 Some(next) => next,
                 None => {
-                    let pending = self.monitor.wait(&view.store(), self.data_error.is_some())?;
+                    let pending = self.monitor.wait(&view.store(), self.data_error.is_some());
                     (pending, Instant::now(), SystemTime::now())
                 }
             };
             let mut timings = Timings::default();
-            if let Some(result) = self.catch_up(view, &pending, read_from, &mut timings)? {
-                self.monitor.close(&pending)?;
+            if let Some(result) = self.catch_up(view, &pending, read_from, &mut timings) {
+                self.monitor.close(&pending);
                 self.epochs += 1;
-                return Ok(Epoch { number: self.epochs - 1, started, timings, result });
+                return Epoch { number: self.epochs - 1, started, timings, result };
             }
         }
     }
@@ -116,32 +115,51 @@ impl EpochDriver {
         pending: &PendingChanges,
         read_from: SystemTime,
         timings: &mut Timings,
-    ) -> Result<Option<Result<V::Output, SessionError>>, SessionError> {
+    ) -> Option<Result<V::Output, SessionError>> {
         let mut is_news = pending.certain;
         if pending.sources {
             let mut files = Vec::new();
             let read = view.read_sources(&mut files, timings);
-            self.monitor.follow_sources(files, read.is_ok().then_some(read_from))?;
+            self.monitor.follow_sources(files.clone(), read.is_ok().then_some(read_from));
+            if read.as_ref().is_err_and(lacks_descriptors) {
+                self.monitor.retry(files.into_iter().filter_map(Location::into_path));
+            }
             is_news |= note_error(&mut self.source_error, &read);
             if let Err(error) = read {
                 // The data gets an epoch of its own, with the former sources.
                 let (data, paths) = (pending.data.clone(), pending.paths.clone());
                 let rest = PendingChanges { sources: false, data, paths, certain: pending.certain };
                 self.next = (!rest.data.is_empty()).then(|| (rest, Instant::now(), read_from));
-                return Ok(is_news.then_some(Err(error)));
+                return is_news.then_some(Err(error));
             }
         }
         let advance = view.advance(&pending.data, timings);
         let files = view.take_follow_changes();
-        self.monitor.follow_data(&view.store(), files, advance.is_ok().then_some(read_from))?;
-        if advance.is_err() && self.monitor.is_saving(&pending.paths)? {
+        self.monitor.follow_data(&view.store(), files, advance.is_ok().then_some(read_from));
+        if advance.as_ref().is_err_and(lacks_descriptors) {
+            // The error names one file, but any that the store has not got may have met it too.
+            let store = view.store();
+            let unread = &store.followed() - &store.held_files().collect();
+            self.monitor.retry(unread.into_iter().filter_map(|file| store.fetcher().path(file)));
+            self.monitor.retry(pending.paths.iter().cloned());
+        }
+        if advance.is_err() && self.monitor.is_saving(&pending.paths) {
             // The read was torn by the next save, whose epoch will cover this one too.
-            return Ok(None);
+            return None;
         }
         is_news |= note_error(&mut self.data_error, &advance);
         is_news |= advance.as_ref().is_ok_and(|advance| advance.differs);
-        Ok(is_news.then(|| advance.map(|advance| advance.output)))
+        is_news.then(|| advance.map(|advance| advance.output))
     }
+}
+
+/// Whether a file could not be opened because too many were, which passes without a save.
+fn lacks_descriptors(error: &SessionError) -> bool {
+    const ENFILE: i32 = 23;
+    const EMFILE: i32 = 24;
+    let message = error.to_string();
+    let is_cause = |code| message.contains(&io::Error::from_raw_os_error(code).to_string());
+    cfg!(unix) && [ENFILE, EMFILE].into_iter().any(is_cause)
 }
 
 /// Remembers the message of `result`, and tells whether it differs from the one before.

@@ -4,7 +4,7 @@ use super::findings::ValueError;
 use crate::delta::TooLarge;
 use crate::model::{Diagnostics, SetName};
 use crate::runtime::EngineError;
-use crate::store::{DataError, WatchError};
+use crate::store::DataError;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum SessionError {
@@ -23,8 +23,6 @@ pub(crate) enum SessionError {
     NoSuchSet(SetName),
     #[error(transparent)]
     Value(#[from] ValueError),
-    #[error(transparent)]
-    Watch(#[from] WatchError),
     #[error(transparent)]
     Engine(#[from] EngineError),
 }

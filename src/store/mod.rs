@@ -28,7 +28,7 @@ pub(crate) use self::fetch::{Fingerprint, Version, decode_text, read_text};
 pub(crate) use self::file_options::{FileOptions, ReadRule};
 pub(crate) use self::format::InputFormat;
 pub(crate) use self::graph_file::{GraphFile, minimal_graph};
-pub(crate) use self::monitor::{ChangeMonitor, FileStamp, PendingChanges, Waker, WatchError};
+pub(crate) use self::monitor::{ChangeMonitor, FileStamp, PendingChanges, Waker};
 pub(crate) use self::occurrence::{OccurrenceText, TableChange};
 pub(crate) use self::options::{Limits, LoadProgress, ReadOptions, TextMode};
 #[cfg(fuzzing)]

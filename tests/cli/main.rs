@@ -30,6 +30,7 @@ mod remote;
 mod repl;
 mod rules;
 mod scaling;
+mod serve_connections;
 mod serve_oracle;
 mod serve_queries;
 mod serving;
@@ -40,6 +41,8 @@ mod tables;
 mod warnings;
 mod watch_files;
 mod watch_formats;
+#[cfg(unix)]
+mod watch_polling;
 mod watch_queries;
 mod watching;
 mod workbench;

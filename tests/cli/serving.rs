@@ -19,12 +19,16 @@ pub struct Serving {
 }
 
 /// The lines of a query's reply. Dropping it closes the connection.
-pub struct Stream(Box<dyn Iterator<Item = io::Result<String>>>);
+pub struct Stream(Box<dyn Iterator<Item = io::Result<String>> + Send>);
 
 impl Serving {
     pub fn start(sandbox: &Sandbox, arguments: &[&str]) -> Self {
+        Self::wrapped(sandbox, &[], arguments)
+    }
+
+    pub fn wrapped(sandbox: &Sandbox, wrapper: &[&str], arguments: &[&str]) -> Self {
         let arguments = [&["serve", "--listen", "127.0.0.1:0"], arguments].concat();
-        let mut child = sandbox.command(&arguments).spawn().unwrap();
+        let mut child = sandbox.wrapped(wrapper, &arguments).spawn().unwrap();
         let (mut messages, mut line) =
             (BufReader::new(child.stderr.take().unwrap()), String::new());
         messages.read_line(&mut line).unwrap();

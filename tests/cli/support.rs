@@ -8,8 +8,14 @@ use std::process::{Command, Stdio};
 use tempfile::TempDir;
 
 pub fn hyperdelta(directory: &Path, arguments: &[&str]) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_hyperdelta"));
-    command.args(arguments).current_dir(directory).env("NO_PROXY", "*");
+    wrapped(directory, &[], arguments)
+}
+
+/// The binary as the last argument of `wrapper`, a command that runs it.
+fn wrapped(directory: &Path, wrapper: &[&str], arguments: &[&str]) -> Command {
+    let words = [wrapper, &[env!("CARGO_BIN_EXE_hyperdelta")], arguments].concat();
+    let mut command = Command::new(words[0]);
+    command.args(&words[1..]).current_dir(directory).env("NO_PROXY", "*");
     command.env("HYPERDELTA_CACHE_DIR", "");
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     command
@@ -100,16 +106,11 @@ impl Sandbox {
         if !cfg!(target_os = "linux") {
             return self.command(arguments);
         }
-        let mut shell = Command::new("sh");
-        shell.args([
-            "-c",
-            r#"ulimit -v 2000000; exec "$@""#,
-            "sh",
-            env!("CARGO_BIN_EXE_hyperdelta"),
-        ]);
-        shell.args(arguments).current_dir(self.0.path()).env("HYPERDELTA_CACHE_DIR", "");
-        shell.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
-        shell
+        self.wrapped(&["sh", "-c", r#"ulimit -v 2000000; exec "$@""#, "sh"], arguments)
+    }
+
+    pub fn wrapped(&self, wrapper: &[&str], arguments: &[&str]) -> Command {
+        wrapped(self.0.path(), wrapper, arguments)
     }
 
     pub fn run(&self, arguments: &[&str]) -> Finished {

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{BufRead, BufReader, Read};
-use std::process::{Child, Stdio};
+use std::process::{Child, Command, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
@@ -40,8 +40,11 @@ impl Watching {
 
     /// Reads standard error too, in line with the output.
     pub fn with_messages(sandbox: &Sandbox, arguments: &[&str]) -> Self {
+        Self::merged(sandbox, sandbox.command(arguments))
+    }
+
+    pub fn merged(sandbox: &Sandbox, mut command: Command) -> Self {
         let (output, input) = std::io::pipe().unwrap();
-        let mut command = sandbox.command(arguments);
         command.stdout(input.try_clone().unwrap()).stderr(input);
         Self::reading(output, command.spawn().unwrap(), sandbox)
     }

@@ -57,13 +57,13 @@ impl Error {
 
 impl ErrorKind {
     pub(crate) fn of(error: &SessionError) -> Self {
-        use SessionError::{Compile, Data, Engine, Invalid, NoSuchSet, Unreadable, Value, Watch};
+        use SessionError::{Compile, Data, Engine, Invalid, NoSuchSet, Unreadable, Value};
         match error {
             Invalid(_)
             | Compile(_)
             | Engine(EngineError::Cancelled | EngineError::TooManyRows(_)) => Self::Query,
             Unreadable(_) => Self::Usage,
-            Data(_) | Value(_) | NoSuchSet(_) | Watch(_) | Engine(_) => Self::Data,
+            Data(_) | Value(_) | NoSuchSet(_) | Engine(_) => Self::Data,
         }
     }
 }

@@ -6,9 +6,9 @@ use std::time::{Duration, Instant, SystemTime};
 
 use foldhash::HashMap;
 
+use super::Waker;
 use super::saves::SavedFiles;
 use super::watcher::Watcher;
-use super::{Waker, WatchError};
 use crate::model::Location;
 use crate::store::Store;
 
@@ -36,9 +36,9 @@ pub(crate) struct PendingChanges {
 }
 
 impl ChangeMonitor {
-    pub(crate) fn new(poll: Duration) -> Result<Self, WatchError> {
+    pub(crate) fn new(poll: Duration, warn: fn(String)) -> Self {
         let (next_poll, sources, local, remote) = Default::default();
-        Ok(Self { watcher: Watcher::new()?, poll, next_poll, sources, local, remote })
+        Self { watcher: Watcher::new(poll, warn), poll, next_poll, sources, local, remote }
     }
 
     pub(crate) fn waker(&self) -> Waker {
@@ -51,16 +51,12 @@ impl ChangeMonitor {
 
     /// Returns once something is pending, or at a waker's call. `is_failing` says that the
     /// store's last update failed.
-    pub(crate) fn wait(
-        &mut self,
-        store: &Store,
-        is_failing: bool,
-    ) -> Result<PendingChanges, WatchError> {
+    pub(crate) fn wait(&mut self, store: &Store, is_failing: bool) -> PendingChanges {
         let polls = !self.remote.is_empty() || self.sources.contains(&None);
         let first_poll = || Instant::now().checked_add(self.poll);
         self.next_poll = self.next_poll.or_else(first_poll).filter(|_| polls);
         loop {
-            let SavedFiles { files, certain } = self.watcher.wait(self.next_poll)?;
+            let SavedFiles { files, certain } = self.watcher.wait(self.next_poll);
             let data = files.iter().filter_map(|path| self.local.get(path)).flatten();
             let mut pending = PendingChanges {
                 sources: files.iter().any(|path| self.is_source(path)),
@@ -78,31 +74,34 @@ impl ChangeMonitor {
             }
             let is_woken = std::mem::take(&mut self.watcher.is_woken);
             if pending.sources || !pending.data.is_empty() || is_woken {
-                return Ok(pending);
+                return pending;
             }
         }
     }
 
     /// Whether one of `paths`, which have just been read, is being saved again.
-    pub(crate) fn is_saving(&mut self, paths: &[PathBuf]) -> Result<bool, WatchError> {
+    pub(crate) fn is_saving(&mut self, paths: &[PathBuf]) -> bool {
         self.watcher.is_saving(paths)
     }
 
     /// Says that an epoch is closed for `pending`, so that no save gets two.
-    pub(crate) fn close(&mut self, pending: &PendingChanges) -> Result<(), WatchError> {
-        if pending.certain { Ok(()) } else { self.watcher.count_as_closed(&pending.paths) }
+    pub(crate) fn close(&mut self, pending: &PendingChanges) {
+        if !pending.certain {
+            self.watcher.count_as_closed(&pending.paths);
+        }
+    }
+
+    /// Has `paths` reported at the next poll, though they stay as they are.
+    pub(crate) fn retry(&mut self, paths: impl IntoIterator<Item = PathBuf>) {
+        paths.into_iter().for_each(|path| self.watcher.stamps.doubt(&path));
     }
 
     /// Follows exactly these sources. `read_from` is a time before they were read, if they were.
-    pub(crate) fn follow_sources(
-        &mut self,
-        sources: Vec<Location>,
-        read_from: Option<SystemTime>,
-    ) -> Result<(), WatchError> {
+    pub(crate) fn follow_sources(&mut self, sources: Vec<Location>, read_from: Option<SystemTime>) {
         let paths = sources.into_iter().map(Location::into_path).collect();
         let former = std::mem::replace(&mut self.sources, paths);
         former.iter().flatten().for_each(|path| self.release(path));
-        self.sources.iter().flatten().try_for_each(|path| self.watcher.follow(path, read_from))
+        self.sources.iter().flatten().for_each(|path| self.watcher.follow(path, read_from));
     }
 
     /// Follows those of `files` that `store` does, and no longer the others.
@@ -111,11 +110,11 @@ impl ChangeMonitor {
         store: &Store,
         files: BTreeSet<Location>,
         read_from: Option<SystemTime>,
-    ) -> Result<(), WatchError> {
+    ) {
         for file in files {
             match (store.fetcher().path(&file), store.follows(&file)) {
                 (Some(path), true) => {
-                    self.watcher.follow(&path, read_from)?;
+                    self.watcher.follow(&path, read_from);
                     self.local.entry(path).or_default().insert(file);
                 }
                 (Some(path), false) => {
@@ -132,7 +131,6 @@ impl ChangeMonitor {
                 (None, _) => _ = self.remote.remove(&file),
             }
         }
-        Ok(())
     }
 
     fn is_source(&self, path: &Path) -> bool {

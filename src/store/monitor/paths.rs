@@ -7,13 +7,14 @@ use std::fs;
 use std::path::{Component, Path, PathBuf};
 
 use foldhash::{HashMap, HashSet};
-use notify::{ErrorKind, RecommendedWatcher, RecursiveMode, Watcher};
+
+use super::system::SystemWatches;
 
 /// Linux gives up on a path after this many symbolic links.
 const MAX_LINKS: usize = 40;
 
 pub(super) struct PathWatches {
-    system: RecommendedWatcher,
+    pub(super) system: SystemWatches,
     paths: HashMap<PathBuf, ResolvedPath>,
     /// The files whose resolved paths hold each entry.
     files_by_entry: HashMap<PathBuf, HashSet<PathBuf>>,
@@ -33,7 +34,7 @@ struct ResolvedPath {
 }
 
 impl PathWatches {
-    pub(super) fn new(system: RecommendedWatcher) -> Self {
+    pub(super) fn new(system: SystemWatches) -> Self {
         Self {
             system,
             paths: HashMap::default(),
@@ -45,13 +46,6 @@ impl PathWatches {
 
     pub(super) fn files(&self) -> impl Iterator<Item = &PathBuf> {
         self.paths.keys()
-    }
-
-    /// Returns once the events that the kernel has noted are passed on. notify's thread answers a
-    /// request from the loop that reads them, so the second answer comes after a whole turn.
-    pub(super) fn flush(&mut self) -> notify::Result<()> {
-        let requests = if cfg!(target_os = "linux") { 2 } else { 0 };
-        (0..requests).try_for_each(|_| self.system.configure(notify::Config::default()).map(drop))
     }
 
     pub(super) fn follows(&self, file: &Path) -> bool {
@@ -78,8 +72,8 @@ impl PathWatches {
     }
 
     /// Traces `file`, anew if it is followed already. Watches that it still needs see no gap.
-    pub(super) fn follow(&mut self, file: &Path) -> notify::Result<()> {
-        let path = self.trace(file)?;
+    pub(super) fn follow(&mut self, file: &Path) {
+        let path = self.trace(file);
         self.forget(file);
         for entry in &path.entries {
             self.files_by_entry.entry(entry.clone()).or_default().insert(file.to_owned());
@@ -88,7 +82,6 @@ impl PathWatches {
             self.folders.entry(folder.clone()).or_default().insert(file.to_owned());
         }
         self.paths.insert(file.to_owned(), path);
-        Ok(())
     }
 
     pub(super) fn forget(&mut self, file: &Path) {
@@ -104,7 +97,7 @@ impl PathWatches {
     }
 
     /// Each directory is watched before its entry is looked at, so no change falls between.
-    fn trace(&mut self, file: &Path) -> notify::Result<ResolvedPath> {
+    fn trace(&mut self, file: &Path) -> ResolvedPath {
         let mut entries = Vec::new();
         let mut links = 0;
         let mut place = PathBuf::new();
@@ -113,8 +106,8 @@ impl PathWatches {
             let mut components = rest.components();
             let Some(component) = components.next() else {
                 let folder = place.is_dir().then_some(place);
-                folder.iter().try_for_each(|folder| self.hold(folder, true))?;
-                return Ok(ResolvedPath { entries, arrives: true, folder });
+                folder.iter().for_each(|folder| self.hold(folder, true));
+                return ResolvedPath { entries, arrives: true, folder };
             };
             let mut after = components.as_path().to_owned();
             match component {
@@ -123,7 +116,7 @@ impl PathWatches {
                 Component::Prefix(_) | Component::RootDir => place.push(component),
                 Component::Normal(name) => {
                     let is_last = after.as_os_str().is_empty();
-                    self.hold(&place, is_last)?;
+                    self.hold(&place, is_last);
                     place.push(name);
                     entries.push(place.clone());
                     match fs::read_link(&place) {
@@ -133,7 +126,7 @@ impl PathWatches {
                             after = target.components().chain(after.components()).collect();
                         }
                         Err(_) if is_last || place.is_dir() => {}
-                        _ => return Ok(ResolvedPath { entries, arrives: false, folder: None }),
+                        _ => return ResolvedPath { entries, arrives: false, folder: None },
                     }
                 }
             }
@@ -141,17 +134,11 @@ impl PathWatches {
         }
     }
 
-    fn hold(&mut self, directory: &Path, holds_the_file: bool) -> notify::Result<()> {
+    fn hold(&mut self, directory: &Path, holds_the_file: bool) {
         let uses = self.directories.entry(directory.to_owned()).or_default();
         *uses += 1;
-        if *uses > 1 {
-            return Ok(());
-        }
-        match self.system.watch(directory, RecursiveMode::NonRecursive) {
-            Err(error) if matches!(error.kind, ErrorKind::MaxFilesWatch) => Err(error),
-            Err(error) if holds_the_file && directory.is_dir() => Err(error),
-            // Its parent tells of a directory that has just gone, and one further up may be closed to us.
-            _ => Ok(()),
+        if *uses == 1 {
+            self.system.watch(directory, holds_the_file);
         }
     }
 
@@ -160,8 +147,7 @@ impl PathWatches {
         *uses -= 1;
         if *uses == 0 {
             self.directories.remove(directory);
-            // This fails if the watch went with its directory, which is as good.
-            let _ = self.system.unwatch(directory);
+            self.system.unwatch(directory);
         }
     }
 }

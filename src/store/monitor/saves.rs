@@ -41,7 +41,7 @@ impl Saves {
             return;
         }
         let now = Instant::now();
-        let (delay, certain) = (Delay::after(sign, now), sign != SaveSign::Unwatched);
+        let (delay, certain) = (Delay::after(sign, now), sign.is_certain());
         self.pending.insert(file.to_owned(), Pending { delay, certain, is_ready: false });
         self.latest_sign = Some(now);
     }
@@ -60,6 +60,10 @@ impl Saves {
     pub(super) fn forget(&mut self, file: &Path) {
         self.pending.remove(file);
         self.folders.remove(file);
+    }
+
+    pub(super) fn is_pending(&self, file: &Path) -> bool {
+        self.pending.contains_key(file) || self.folders.contains_key(file)
     }
 
     pub(super) fn is_coming(&self, file: &Path) -> bool {

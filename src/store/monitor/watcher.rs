@@ -1,23 +1,21 @@
-//! Turns the events of the file system into saves.
+//! Turns the events and the stamps of the file system into saves.
 
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::{Duration, Instant, SystemTime};
 
 use notify::event::{AccessKind, AccessMode, ModifyKind, RenameMode};
-use notify::{Event, EventKind, EventKindMask, RecommendedWatcher, Watcher as _};
+use notify::{Event, EventKind};
 
 use super::FileStamp;
 use super::delay::SaveSign;
 use super::paths::PathWatches;
+use super::poll::StampPoll;
 use super::saves::{SavedFiles, Saves};
+use super::system::SystemWatches;
 
 /// How late an event may arrive on a busy machine.
 const EVENT_LAG: Duration = Duration::from_millis(30);
-
-#[derive(Debug, thiserror::Error)]
-#[error("cannot watch files: {0}")]
-pub(crate) struct WatchError(#[from] notify::Error);
 
 enum Signal {
     Event(notify::Result<Event>),
@@ -38,64 +36,62 @@ pub(super) struct Watcher {
     signals: Receiver<Signal>,
     pub(super) waker: Waker,
     pub(super) is_woken: bool,
-    paths: PathWatches,
+    pub(super) paths: PathWatches,
     saves: Saves,
+    pub(super) stamps: StampPoll,
 }
 
 impl Watcher {
-    pub(super) fn new() -> Result<Self, WatchError> {
+    pub(super) fn new(poll: Duration, warn: fn(String)) -> Self {
         let (sender, signals) = mpsc::channel();
         let waker = Waker(sender.clone());
-        // Opening and reading are left out, or each read of ours would cause the next.
-        let kinds = EventKindMask::CORE | EventKindMask::ACCESS_CLOSE;
-        let config = notify::Config::default().with_event_kinds(kinds);
-        let system = RecommendedWatcher::new(move |it| _ = sender.send(Signal::Event(it)), config)?;
+        let system = SystemWatches::new(move |event| _ = sender.send(Signal::Event(event)), warn);
         let (paths, saves) = (PathWatches::new(system), Saves::default());
-        Ok(Self { signals, waker, is_woken: false, paths, saves })
+        Self { signals, waker, is_woken: false, paths, saves, stamps: StampPoll::new(poll) }
     }
 
     /// Watches `file`, which need not exist. It may have changed between its reading and now, so
     /// it is reported as uncertain, unless it was read after `read_from` and is older than that.
-    pub(super) fn follow(
-        &mut self,
-        file: &Path,
-        read_from: Option<SystemTime>,
-    ) -> Result<(), WatchError> {
+    pub(super) fn follow(&mut self, file: &Path, read_from: Option<SystemTime>) {
         if !self.paths.follows(file) {
-            self.paths.follow(file)?;
-            let stamp = read_from.zip(FileStamp::of(file));
-            if !stamp.is_some_and(|(time, stamp)| stamp.is_safely_before(time)) {
+            self.paths.follow(file);
+            let stamp = FileStamp::of(file);
+            self.stamps.record(file, stamp);
+            if !read_from.zip(stamp).is_some_and(|(time, stamp)| stamp.is_safely_before(time)) {
                 self.note(file, SaveSign::Unwatched);
             }
         }
-        Ok(())
     }
 
     pub(super) fn forget(&mut self, file: &Path) {
         self.paths.forget(file);
         self.saves.forget(file);
+        self.stamps.forget(file);
     }
 
     /// Waits for saved files. There are none if `deadline` or a waker comes first.
-    pub(super) fn wait(&mut self, deadline: Option<Instant>) -> Result<SavedFiles, WatchError> {
+    pub(super) fn wait(&mut self, deadline: Option<Instant>) -> SavedFiles {
         loop {
-            let wake = self.saves.next_release().into_iter().chain(deadline).min();
-            let wait =
-                wake.map_or(Duration::MAX, |at| at.saturating_duration_since(Instant::now()));
+            let wake = self.saves.next_release().into_iter().chain(deadline);
+            let wake = wake.fold(self.stamps.due, Instant::min);
+            let wait = wake.saturating_duration_since(Instant::now());
             if !self.is_woken
                 && let Ok(signal) = self.signals.recv_timeout(wait)
             {
-                self.receive(signal)?;
+                self.receive(signal);
             }
-            self.drain()?;
+            self.drain();
             if self.saves.postpone_unfinished() {
                 // Events of the same save that were still on their way would close a second epoch.
-                self.catch_up()?;
+                self.catch_up();
             }
             let saved = self.release();
             let is_late = deadline.is_some_and(|at| at <= Instant::now());
             if !saved.files.is_empty() || is_late || self.is_woken {
-                return Ok(saved);
+                return saved;
+            }
+            for (file, sign) in self.stamps.step(|file| self.saves.is_pending(file)) {
+                self.note_unannounced(&file, sign);
             }
         }
     }
@@ -111,7 +107,14 @@ impl Watcher {
         saved.files.extend(folders);
         saved.files.sort_unstable();
         saved.files.dedup();
+        saved.files.iter().for_each(|file| self.stamps.record(file, FileStamp::of(file)));
         saved
+    }
+
+    /// Notes a change of which no event has told, so the path may lead elsewhere by now.
+    fn note_unannounced(&mut self, file: &Path, sign: SaveSign) {
+        self.paths.follow(file);
+        self.note(file, sign);
     }
 
     fn note(&mut self, file: &Path, sign: SaveSign) {
@@ -125,44 +128,48 @@ impl Watcher {
 
     /// Says that an epoch has been closed for `files` without any sign of a save. It counts for a
     /// save that ended meanwhile, which gets another only if the file then differs.
-    pub(super) fn count_as_closed(&mut self, files: &[PathBuf]) -> Result<(), WatchError> {
-        self.catch_up()?;
+    pub(super) fn count_as_closed(&mut self, files: &[PathBuf]) {
+        self.catch_up();
         files.iter().for_each(|file| self.saves.make_uncertain(file));
-        Ok(())
     }
 
     /// Whether one of `files`, which have just been read, is being saved again.
-    pub(super) fn is_saving(&mut self, files: &[PathBuf]) -> Result<bool, WatchError> {
+    pub(super) fn is_saving(&mut self, files: &[PathBuf]) -> bool {
         // The event of a save that began during the read may still be on its way.
         let until = Instant::now() + EVENT_LAG;
-        self.catch_up()?;
+        self.catch_up();
         while !files.iter().any(|file| self.saves.is_coming(file)) {
             let wait = until.checked_duration_since(Instant::now());
             match wait.and_then(|wait| self.signals.recv_timeout(wait).ok()) {
-                Some(signal) => self.receive(signal)?,
-                None => return Ok(false),
+                Some(signal) => self.receive(signal),
+                None => return self.note_restamped(files),
             }
         }
-        Ok(true)
+        true
+    }
+
+    /// Whether one of `files` has another stamp than before it was read. If so, it is pending.
+    fn note_restamped(&mut self, files: &[PathBuf]) -> bool {
+        let restamped = files.iter().find(|file| self.stamps.has_changed(file));
+        restamped.inspect(|file| self.note_unannounced(file, SaveSign::restamped(file))).is_some()
     }
 
     /// Takes in every event that the system has noted so far.
-    fn catch_up(&mut self) -> Result<(), WatchError> {
-        self.paths.flush()?;
-        self.drain()
+    fn catch_up(&mut self) {
+        self.paths.system.flush();
+        self.drain();
     }
 
-    fn drain(&mut self) -> Result<(), WatchError> {
+    fn drain(&mut self) {
         while let Ok(signal) = self.signals.try_recv() {
-            self.receive(signal)?;
+            self.receive(signal);
         }
-        Ok(())
     }
 
-    fn receive(&mut self, signal: Signal) -> Result<(), WatchError> {
+    fn receive(&mut self, signal: Signal) {
         let Signal::Event(event) = signal else {
             self.is_woken = true;
-            return Ok(());
+            return;
         };
         let Some(event) = event.ok().filter(|event| !event.need_rescan()) else {
             let all: Vec<_> = self.paths.files().cloned().collect();
@@ -187,29 +194,27 @@ impl Watcher {
             let is_folder = files.iter().any(|file| self.paths.is_folder(file));
             if is_folder || self.paths.is_on_the_way(entry, &files) {
                 if moves_entries {
-                    self.start_over(&files, SaveSign::Moved)?;
+                    self.start_over(&files, SaveSign::Moved);
                 }
             } else if let Some(sign) = sign_of(event.kind, entry) {
                 for file in &files {
                     if moves_entries {
                         // The entry may have become a symbolic link.
-                        self.paths.follow(file)?;
+                        self.paths.follow(file);
                     }
                     self.note(file, sign);
                 }
             }
         }
-        Ok(())
     }
 
     /// Sets the watches of `files` anew: the old ones may be on directories that have gone.
-    fn start_over(&mut self, files: &[PathBuf], sign: SaveSign) -> Result<(), WatchError> {
+    fn start_over(&mut self, files: &[PathBuf], sign: SaveSign) {
         files.iter().for_each(|file| self.paths.forget(file));
         for file in files {
-            self.paths.follow(file)?;
+            self.paths.follow(file);
             self.note(file, sign);
         }
-        Ok(())
     }
 }
 
