@@ -61,6 +61,26 @@ fn an_error_ends_only_its_command() {
 }
 
 #[test]
+fn standard_input_cannot_be_data_too() {
+    for set in ["D=-", "D=-#a"] {
+        piped(&Sandbox::with(&[]), &["--set", set], "").assert_fails(2, "--set D: the REPL reads");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_dumb_terminal_gets_the_prompt_and_standard_output_only_results() {
+    let sandbox = Sandbox::with(&[]);
+    // `script`, of util-linux, gives its command a terminal.
+    let wrapper = ["sh", "-c", r#"exec script -qec "'$0' repl > results" /dev/null"#];
+    let mut command = sandbox.wrapped(&wrapper, &[]);
+    command.env("TERM", "dumb").env("HYPERDELTA_HISTORY", "");
+    let screen = Finished::of(command, "boolean query\ntrue;\nexit\n").output();
+    assert!(screen.contains("Δ> "), "{screen}");
+    assert_eq!(sandbox.read("results"), "true\n");
+}
+
+#[test]
 fn the_library_lasts_until_exit() {
     let sandbox = Sandbox::with(&[("more.delta", "set constant B be { 'b':A }")]);
     let input = "library add set constant A be\n \"a;\"; -- a; comment\nlibrary load ./more.delta;\n\

@@ -1,5 +1,6 @@
 //! Reads entries from a terminal, and remembers them.
 
+use std::io::Write;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::{env, fs, io};
@@ -48,7 +49,7 @@ impl Editor {
         session: &Arc<Mutex<Session>>,
     ) -> Result<Option<String>, ReadlineError> {
         self.lines.set_helper(Some(Assistant::new(session.clone())));
-        let entry = match self.lines.readline(PROMPT) {
+        let entry = match self.lines.readline(prompt()) {
             Ok(entry) => entry,
             Err(ReadlineError::Interrupted) => String::new(),
             Err(ReadlineError::Eof) => return Ok(None),
@@ -77,6 +78,18 @@ impl Editor {
             terminal::warning(format_args!("history is not kept in {}: {error}", path.display()));
         }
     }
+}
+
+/// The prompt for rustyline to show. On a terminal that it cannot drive, it would write that to
+/// standard output, so there it is shown here.
+fn prompt() -> &'static str {
+    const PLAIN_TERMINALS: [&str; 3] = ["dumb", "cons25", "emacs"];
+    let term = env::var("TERM").unwrap_or_default();
+    if !PLAIN_TERMINALS.iter().any(|plain| plain.eq_ignore_ascii_case(&term)) {
+        return PROMPT;
+    }
+    _ = io::stderr().write_all(PROMPT.as_bytes());
+    ""
 }
 
 /// An empty variable turns the file off.

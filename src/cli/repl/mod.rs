@@ -53,6 +53,12 @@ pub(super) fn repl(flags: &Flags) -> Result<(), Failure> {
 
 fn options(flags: &Flags, bar: &LoadBar) -> Result<Options, Failure> {
     let mut settings = flags.settings(bar)?;
+    let mut sets = settings.sets.iter();
+    if let Some((name, _)) = sets.find(|(_, set)| settings.data.is_standard_input(&set.file)) {
+        return Err(Failure::Usage(format!(
+            "--set {name}: the REPL reads its commands from standard input; give the data as a file"
+        )));
+    }
     settings.data.live = true;
     Ok(Options::of(flags.naming(&settings), settings))
 }
