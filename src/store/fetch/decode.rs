@@ -203,9 +203,9 @@ mod tests {
 
     #[test]
     fn the_fallback_applies_only_to_what_is_not_utf8() {
-        let hints = Hints { served: None, fallback: Some(encoding_rs::WINDOWS_1252) };
+        let hints = Hints { fallback: TextEncoding::of_name("cp1252"), ..Hints::default() };
         for bytes in [&b"K\xF6ln"[..], "Köln".as_bytes()] {
-            assert_eq!(decode(&"in", bytes.to_vec(), hints).unwrap(), "Köln");
+            assert_eq!(decode(&"in", bytes.to_vec(), hints).unwrap().0, "Köln");
         }
     }
 }

@@ -103,7 +103,11 @@ impl<'a> Folder<'a> {
                 {
                     continue;
                 }
-                Err(error) => return Err(self.unreadable(error)),
+                Err(error) => {
+                    let place = Location::Local(error.path().unwrap_or(self.directory).to_owned());
+                    let cause = error.into_io_error().map(|cause| cause.to_string());
+                    return Err(DataError::unreadable(&place, cause.unwrap_or_default()));
+                }
             };
             if entry.file_type().is_dir() && entry.depth() < depth {
                 listed.push(Location::Local(entry.into_path()));
