@@ -64,3 +64,19 @@ pub fn dtd(text: &str) {
 pub fn aut(text: &str) {
     read_in_isolation(text, InputFormat::Aut);
 }
+
+/// Reads a table, whose dialect is guessed.
+pub fn table(text: &str) {
+    read_in_isolation(text, InputFormat::Csv);
+    read_in_isolation(text, InputFormat::Tsv);
+}
+
+/// Reads an edge list.
+pub fn edges(text: &str) {
+    read_in_isolation(text, InputFormat::Edges);
+}
+
+/// Reads a Matrix Market file.
+pub fn mtx(text: &str) {
+    read_in_isolation(text, InputFormat::MatrixMarket);
+}

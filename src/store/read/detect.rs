@@ -2,8 +2,11 @@
 
 use std::path::Path;
 
+use super::graph::{is_matrix_market, is_own_listing, names_ends};
+use super::table::{Delimiter, table_delimiter};
 use crate::model::Location;
 use crate::store::fetch::Fetched;
+use crate::store::format::extension;
 use crate::store::{DataError, FileOptions, InputFormat, ReadOptions};
 
 const ADVICE: &str = "use --read format=NAME or --input-format";
@@ -18,7 +21,7 @@ pub(super) fn format_of(
     if let Some(format) = file.format.or(options.input_format.filter(|_| is_root)) {
         return Ok(format);
     }
-    let text = text.trim_start();
+    let (whole, text) = (text, text.trim_start());
     let served = media_type.as_deref().and_then(InputFormat::of_media_type);
     let named = format_by_name(location).or_else(|| format_by_name(base));
     let guessed = (named.or(options.input_format).or(served))
@@ -44,6 +47,10 @@ pub(super) fn format_of(
         {
             refuse(&format!("it is named as {}, but is {}", format.name(), other.name()))
         }
+        (InputFormat::Edges, Some(InputFormat::MatrixMarket)) => Ok(InputFormat::MatrixMarket),
+        (InputFormat::Edges, _) if is_plain_text(location) || is_plain_text(base) => Ok(served
+            .filter(|it| matches!(it, InputFormat::Csv | InputFormat::Tsv))
+            .unwrap_or_else(|| format_of_plain_text(whole, file))),
         // An ontology has one extension for all its syntaxes.
         (InputFormat::RdfXml, _) if !text.starts_with('<') || starts_with_iri(text) => {
             Ok(InputFormat::Turtle)
@@ -59,10 +66,55 @@ pub(super) fn format_by_name(location: &Location) -> Option<InputFormat> {
     }
 }
 
+/// The delimiter that a table's name promises. Plain text promises none but white space.
+pub(super) fn expected_delimiter(
+    location: &Location,
+    format: InputFormat,
+    file: &FileOptions,
+) -> Delimiter {
+    match format {
+        InputFormat::Tsv => Delimiter::TAB,
+        _ if file.format.is_none() && is_plain_text(location) => Delimiter::Spaces,
+        _ => Delimiter::COMMA,
+    }
+}
+
+fn is_plain_text(location: &Location) -> bool {
+    let path = match location {
+        Location::Local(path) => path,
+        Location::Remote(url) => Path::new(url.path()),
+    };
+    extension(path).is_some_and(|it| it == "txt")
+}
+
+/// An edge list, unless the text or the user's other options show something else.
+fn format_of_plain_text(text: &str, file: &FileOptions) -> InputFormat {
+    let has_ends =
+        |names: &Vec<String>| ["from", "to"].iter().all(|end| names.iter().any(|it| it == end));
+    if file.undirected || file.columns.as_ref().is_some_and(has_ends) || is_own_listing(text) {
+        return InputFormat::Edges;
+    }
+    let is_json = || {
+        let mut values =
+            serde_json::Deserializer::from_str(text).into_iter::<serde::de::IgnoredAny>();
+        values.all(|value| value.is_ok())
+    };
+    match format_by_start(text.trim_start()) {
+        Some(InputFormat::Aut) => return InputFormat::Aut,
+        Some(InputFormat::Json) if is_json() => return InputFormat::Json,
+        _ => {}
+    }
+    match table_delimiter(text, file, names_ends) {
+        Some(Delimiter::TAB) => InputFormat::Tsv,
+        None if file.columns.is_none() && !file.decimal_comma => InputFormat::Edges,
+        _ => InputFormat::Csv,
+    }
+}
+
 fn format_by_start(text: &str) -> Option<InputFormat> {
     match text.as_bytes() {
         _ if starts_with_iri(text) || text.starts_with("@prefix ") => Some(InputFormat::Turtle),
-        _ if text.starts_with("%%MatrixMarket") => Some(InputFormat::MatrixMarket),
+        _ if is_matrix_market(text) => Some(InputFormat::MatrixMarket),
         _ if text.starts_with("des (") => Some(InputFormat::Aut),
         [b'<', ..] => Some(InputFormat::Xml),
         [b'{' | b'[', ..] => Some(InputFormat::Json),

@@ -7,9 +7,9 @@ use foldhash::HashMap;
 use parking_lot::Mutex;
 
 use super::builder::Builder;
-use super::detect::{format_by_name, format_of};
+use super::detect::{expected_delimiter, format_by_name, format_of};
 use super::folder::Folder;
-use super::graph::{GraphReader, read_aut, read_edge_list};
+use super::graph::{is_listing, read_listing};
 use super::rdf::RdfSyntax;
 use super::xml::{DtdFiles, read_elements};
 use super::{Element, json, rdf, table, wdb, xml};
@@ -144,15 +144,12 @@ fn parse(
             rdf::read(text, builder, RdfSyntax::Xml, &options.limits)
         }
 
-        InputFormat::Csv => table::read(text, builder, b',', file),
-        InputFormat::Tsv => table::read(text, builder, b'\t', file),
-        InputFormat::Aut => {
-            read_aut(text, &options.limits).and_then(|listing| listing.into_document(builder))
+        InputFormat::Csv | InputFormat::Tsv => {
+            table::read(text, builder, expected_delimiter(beside.document, format, file), file)
         }
-        InputFormat::Edges => {
-            read_edge_list(text, &options.limits).and_then(|listing| listing.into_document(builder))
+        InputFormat::Aut | InputFormat::Edges | InputFormat::MatrixMarket => {
+            read_listing(text, format, &options.limits, file)?.into_document(builder)
         }
-        InputFormat::MatrixMarket => unimplemented!(),
     }
 }
 
@@ -173,24 +170,25 @@ pub(crate) fn read_in_isolation(text: &str, format: InputFormat) {
     drop(outcome.map_err(|fault| fault.locate(&file, text).to_string()));
 }
 
-/// The fast way to read an `.aut` file or an edge list once, with its warnings. Other formats give `None`.
+/// The fast way to read a listing of edges once, with its warnings. Other formats give `None`.
 pub(crate) fn read_graph(
     location: &Location,
     options: &ReadOptions,
 ) -> Result<Option<(GraphFile, Vec<String>)>, DataError> {
     let file = options.for_file(location);
     let format = file.format.or(options.input_format).or_else(|| format_by_name(location));
-    let reader: GraphReader =
-        match format.filter(|_| !file.identity && Folder::at(location).is_none()) {
-            Some(InputFormat::Aut) => read_aut,
-            Some(InputFormat::Edges) => read_edge_list,
-            _ => return Ok(None),
-        };
+    if file.identity || !format.is_some_and(is_listing) || Folder::at(location).is_some() {
+        return Ok(None);
+    }
     let fetched = fetch_data(location, &Fetcher::new(options), &file)?;
-    format_of(location, &fetched, true, (options, &file))?;
+    // The text may show that a `.txt` file is a table.
+    let format = format_of(location, &fetched, true, (options, &file))?;
+    if !is_listing(format) {
+        return Ok(None);
+    }
     let text = fetched.text;
     let locate = |fault: Fault| fault.locate(location, &text);
-    let mut listing = reader(&text, &options.limits).map_err(locate)?;
+    let mut listing = read_listing(&text, format, &options.limits, &file).map_err(locate)?;
     let warnings = listing.warnings.drain(..).map(|fault| locate(fault).to_string()).collect();
     Ok(Some((listing.into_graph_file(), warnings)))
 }

@@ -1,5 +1,6 @@
 //! What each format's files read as, and how faults in them are reported.
 
+mod graphs;
 mod json;
 mod limits;
 mod remote;

@@ -1,6 +1,6 @@
 //! Aldebaran `.aut`: `des (initial, transitions, states)`, then a `(from, "label", to)` a line.
 
-use super::listing::{Lines, Listing, read_pieces};
+use super::listing::{Lines, Listing, check_vertex_count, read_pieces};
 use crate::model::{Label, LabelTable, Vertex};
 use crate::store::Limits;
 use crate::store::error::Fault;
@@ -17,7 +17,7 @@ struct Piece {
     labels: LabelTable,
 }
 
-pub(crate) fn read_aut(text: &str, limits: &Limits) -> Result<Listing, Fault> {
+pub(super) fn read_aut(text: &str, limits: &Limits) -> Result<Listing, Fault> {
     let mut lines = Lines { text, offset: 0 };
     let (at, first_line) = lines.next().unwrap_or_default();
     let Header { initial, transitions, states } = header(first_line)
@@ -43,22 +43,20 @@ pub(crate) fn read_aut(text: &str, limits: &Limits) -> Result<Listing, Fault> {
     if found < transitions {
         return Err(Fault::new(at, format!("{}; is the file cut short?", miscount())));
     }
-    // A header costs a few bytes, and each state that it declares costs memory.
-    let limit = limits.max_isolated_states;
-    if (states as usize).saturating_sub(2 * found) > limit {
+    check_vertex_count(states, found, limits).map_err(|cause| Fault::new(at, cause))?;
+    // A system without states still has to name one.
+    if initial >= u64::from(states.max(1)) {
         let message =
-            format!("over {limit} states have no transition; raise --max-isolated-states");
+            format!("there is no initial state {initial}: the header counts {states}, from 0");
         return Err(Fault::new(at, message));
-    }
-    if states > Label::LIMIT {
-        return Err(Fault::new(at, "the file has more states than 32-bit ids can number"));
     }
     Ok(Listing {
         edges,
         labels,
         names: (0..states).filter_map(Label::numeral).collect(),
         name_table: LabelTable::default(),
-        initial: Vertex(if initial < u64::from(states) { initial as u32 } else { 0 }),
+        initial: Vertex(initial as u32),
+        reading: Vec::new(),
         warnings: (found > transitions).then(|| Fault::new(at, miscount())).into_iter().collect(),
     })
 }

@@ -1,14 +1,18 @@
 //! Edge lists: `from to [label]` on each line.
 
+use std::borrow::Cow;
+
 use foldhash::HashMap;
 
+use super::doubts::doubts;
+use super::edge_dialect::EdgeDialect;
+use super::fields::{Fields, Role};
 use super::listing::{Lines, Listing, read_pieces};
 use crate::model::{Label, LabelTable, Vertex};
-use crate::store::Limits;
+use crate::store::FileOptions;
 use crate::store::error::Fault;
 use crate::store::graph_file::DEFAULT_LABEL;
-
-const COMMENT_MARKS: [char; 2] = ['#', '%'];
+use crate::store::read::table::Delimiter;
 
 #[derive(Default)]
 struct Piece {
@@ -16,10 +20,22 @@ struct Piece {
     edges: Vec<[Label; 3]>,
     names: LabelTable,
     labels: LabelTable,
+    /// The first line that tabs part otherwise than spaces would.
+    spaced_name: Option<usize>,
 }
 
-pub(crate) fn read_edge_list(text: &str, _: &Limits) -> Result<Listing, Fault> {
-    let pieces = read_pieces(text, 0, piece)?;
+pub(super) fn read_edge_list(text: &str, file: &FileOptions) -> Result<Listing, Fault> {
+    let mut dialect = EdgeDialect::of(text, file)?;
+    let pieces = read_pieces(text, dialect.start, |lines| piece(lines, &dialect))?;
+    let mut warnings = std::mem::take(&mut dialect.warnings);
+    let spaced_name = pieces.iter().find_map(|piece| piece.spaced_name);
+    if let Some(offset) = spaced_name.filter(|_| file.delimiter.is_none()) {
+        let message = "tabs part the fields, so a name here holds a space; `--read delimiter=tab` \
+                       confirms that, and `--read delimiter=space` parts at spaces too";
+        warnings.push(Fault::new(offset, message));
+    }
+    warnings.extend(doubts(text, &dialect, file));
+
     let edge_count = pieces.iter().map(|piece| piece.edges.len()).sum();
     let (mut labels, mut name_table) = (LabelTable::default(), LabelTable::default());
     let mut numbering = Numbering::new(edge_count);
@@ -30,58 +46,92 @@ pub(crate) fn read_edge_list(text: &str, _: &Limits) -> Result<Listing, Fault> {
             (numbering.vertex(names.of(from)), labels.of(label), numbering.vertex(names.of(to)))
         }));
     }
-    let warnings = doubt_about_separators(text).into_iter().collect();
-    Ok(Listing { edges, labels, names: numbering.names, name_table, initial: Vertex(0), warnings })
+    let (names, reading) = (numbering.names, dialect.reading(file));
+    Ok(Listing { edges, labels, names, name_table, initial: Vertex(0), warnings, reading })
 }
 
-fn edge_lines(lines: Lines<'_>) -> impl Iterator<Item = (usize, &str)> {
-    lines.filter(|(_, line)| !line.starts_with(COMMENT_MARKS))
-}
-
-fn piece(lines: Lines<'_>) -> Result<Piece, Fault> {
+fn piece(lines: Lines<'_>, dialect: &EdgeDialect) -> Result<Piece, Fault> {
     let mut piece = Piece::default();
     let default_label = piece.labels.intern(DEFAULT_LABEL);
-    for (offset, line) in edge_lines(lines) {
-        let (from, rest) = split_word(line);
-        let (to, rest) = split_word(rest);
-        if to.is_empty() {
-            return Err(Fault::new(offset, "expected `from to [label]`, parted by spaces or tabs"));
+    let text = lines.text;
+    for (offset, line) in lines.filter(|(_, line)| !dialect.is_comment(line)) {
+        if let Some([from, to]) = bare_pair(line, dialect) {
+            piece.edges.push([piece.names.intern(from), default_label, piece.names.intern(to)]);
+            continue;
         }
-        let label = match without_comment(rest) {
-            "" => default_label,
-            label => piece.labels.intern(label),
+        let is_tabbed = dialect.syntax.delimiter == Delimiter::TAB;
+        // An empty first field keeps its place, though the line comes trimmed.
+        let line = match &text[offset..] {
+            whole if is_tabbed && dialect.is_positional => {
+                &whole[..whole.len() - whole.trim_ascii_start().len() + line.len()]
+            }
+            _ => line,
         };
-        piece.edges.push([piece.names.intern(from), label, piece.names.intern(to)]);
+        let [from, to, label] = edge(line, dialect).map_err(|cause| Fault::new(offset, cause))?;
+        if is_tabbed
+            && piece.spaced_name.is_none()
+            && (from.contains(' ') || to.contains(' '))
+            && !line.contains('"')
+        {
+            piece.spaced_name = Some(offset);
+        }
+        let label = if label.is_empty() { default_label } else { piece.labels.intern(&label) };
+        piece.edges.push([piece.names.intern(&from), label, piece.names.intern(&to)]);
     }
     Ok(piece)
 }
 
-fn split_word(text: &str) -> (&str, &str) {
-    let end = text.bytes().position(|byte| byte.is_ascii_whitespace()).unwrap_or(text.len());
-    (&text[..end], text[end..].trim_ascii_start())
+/// Most lines of most files are two numbers, which need none of the care that [`edge`] takes.
+#[inline]
+fn bare_pair<'a>(line: &'a str, dialect: &EdgeDialect) -> Option<[&'a str; 2]> {
+    let (from, rest) = line.split_at(line.bytes().position(|byte| !byte.is_ascii_digit())?);
+    let to = dialect.syntax.delimiter.strip(rest)?;
+    let is_pair =
+        !from.is_empty() && !to.is_empty() && to.bytes().all(|byte| byte.is_ascii_digit());
+    (is_pair && !dialect.is_positional).then_some([from, to])
 }
 
-/// After an edge, only a `#` that is a word by itself starts a comment: `#7` may be a label.
-fn without_comment(text: &str) -> &str {
-    let mut rest = text;
-    while !rest.is_empty() {
-        match split_word(rest) {
-            ("#", _) => return text[..text.len() - rest.len()].trim_ascii_end(),
-            (_, after) => rest = after,
+/// Its ends and its label, which is empty if it has none.
+#[inline]
+fn edge<'a>(line: &'a str, dialect: &EdgeDialect) -> Result<[Cow<'a, str>; 3], String> {
+    let mut fields = Fields { rest: line, syntax: dialect.syntax };
+    let is_tabbed = dialect.syntax.delimiter == Delimiter::TAB;
+    // Tabs may only line the fields up, and a line that was added by hand may have none.
+    let is_aligned = is_tabbed && !dialect.is_positional;
+    if is_aligned && !line.contains('\t') {
+        fields.syntax.delimiter = Delimiter::Spaces;
+    }
+    let (mut edge, mut ends) = ([const { Cow::Borrowed("") }; 3], 0);
+    for (index, &role) in dialect.roles.iter().enumerate() {
+        let is_end = matches!(role, Role::From | Role::To);
+        let takes_rest = !is_end && index + 1 == dialect.roles.len();
+        let field = if takes_rest { fields.remainder() } else { fields.next().unwrap_or_default() };
+        if is_aligned {
+            fields.rest = fields.rest.trim_ascii_start();
+        }
+        ends += usize::from(is_end);
+        if let Some(mark) = dialect.syntax.comment.filter(|_| is_end && ends == 2) {
+            fields.drop_comment(mark);
+        }
+        if role != Role::Dropped {
+            edge[role as usize] = field;
         }
     }
-    text
+    if edge[0].is_empty() || edge[1].is_empty() || !fields.rest.is_empty() {
+        return Err(misfit(dialect));
+    }
+    Ok(edge)
 }
 
-/// Looks at the first lines for signs that something other than white space parts the fields.
-fn doubt_about_separators(text: &str) -> Option<Fault> {
-    edge_lines(Lines { text, offset: 0 }).take(100).find_map(|(offset, line)| {
-        let from = split_word(line).0;
-        let first_cell = line.split_once('\t').map(|(cell, _)| cell.trim_ascii_end());
-        let is_odd = from.ends_with([',', ';']) || first_cell.is_some_and(|cell| cell != from);
-        let message = || format!("spaces and tabs part the fields, so this edge is from `{from}`");
-        is_odd.then(|| Fault::new(offset, message()))
-    })
+#[cold]
+fn misfit(dialect: &EdgeDialect) -> String {
+    let name = |role: &Role| if *role == Role::Label { "[label]" } else { role.name() };
+    format!(
+        "expected `{}`, with `delimiter={}`; `--read` takes another `delimiter`, `columns` with `_` \
+         for a field to drop, `skip=N` for lines above the edges, or `format=csv` for a table",
+        Vec::from_iter(dialect.roles.iter().map(name)).join(" "),
+        dialect.syntax.delimiter,
+    )
 }
 
 /// Numbers the vertices in order of appearance.

@@ -1,5 +1,6 @@
 //! The edges that a graph file lists, read in pieces on all cores.
 
+use foldhash::HashSet;
 use rayon::prelude::*;
 
 use crate::model::{Graph, Label, LabelTable, Vertex, on_all_cores};
@@ -20,12 +21,22 @@ pub(crate) struct Listing {
     pub(super) name_table: LabelTable,
     pub(super) initial: Vertex,
     pub(crate) warnings: Vec<Fault>,
+    /// How it was read, in the keys and values of `--read`.
+    pub(super) reading: Vec<(&'static str, String)>,
 }
 
-/// Reads one of the formats.
-pub(crate) type GraphReader = fn(&str, &Limits) -> Result<Listing, Fault>;
-
 impl Listing {
+    /// Follows each edge by its reverse, unless the file lists that too.
+    pub(super) fn undirected(mut self) -> Self {
+        let listed: HashSet<_> = self.edges.iter().copied().collect();
+        let both = |&(from, label, to): &(Vertex, Label, Vertex)| {
+            [Some((from, label, to)), Some((to, label, from)).filter(|it| !listed.contains(it))]
+        };
+        self.edges = self.edges.iter().flat_map(both).flatten().collect();
+        self.reading.push(("undirected", "yes".to_owned()));
+        self
+    }
+
     pub(crate) fn into_graph_file(self) -> GraphFile {
         let Self { edges, labels, names, name_table, initial, .. } = self;
         let graph = Graph::from_edges(names.len(), &edges);
@@ -34,6 +45,7 @@ impl Listing {
 
     pub(crate) fn into_document(self, mut builder: Builder<'_>) -> Result<Document, Fault> {
         self.warnings.into_iter().for_each(|fault| builder.warn(fault.offset, fault.message));
+        self.reading.iter().for_each(|(key, value)| builder.describe(key, value));
         let vertex = |&name| self.name_table.with_text(name, |text| builder.vertex(text));
         let names: Vec<_> = self.names.iter().map(vertex).collect();
         let edge = |(from, label, to): (Vertex, _, Vertex)| {
@@ -42,6 +54,22 @@ impl Listing {
         builder.adopt_labels(self.labels);
         builder.finish_graph(&self.edges.into_iter().map(edge).collect::<Vec<_>>())
     }
+}
+
+/// A header costs a few bytes, and each vertex that it declares costs memory.
+pub(super) fn check_vertex_count(
+    declared: u32,
+    edges: usize,
+    limits: &Limits,
+) -> Result<(), String> {
+    let limit = limits.max_isolated_states;
+    if (declared as usize).saturating_sub(2 * edges) > limit {
+        return Err(format!("over {limit} states have no transition; raise --max-isolated-states"));
+    }
+    if declared >= Label::LIMIT {
+        return Err("the file has more states than 32-bit ids can number".to_owned());
+    }
+    Ok(())
 }
 
 /// Reads the pieces of `text` from `start` on. Of several faults, the first in the file counts.

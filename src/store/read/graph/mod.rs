@@ -1,11 +1,16 @@
 //! The formats with an edge on each line. A large file is cut up, and read on all cores.
 
 mod aut;
+mod doubts;
+mod edge_dialect;
 mod edge_list;
+mod fields;
+mod formats;
 mod listing;
+mod matrix_market;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use self::aut::read_aut;
-pub(crate) use self::edge_list::read_edge_list;
-pub(crate) use self::listing::GraphReader;
+pub(super) use self::edge_dialect::{is_own_listing, names_ends};
+pub(super) use self::formats::{is_listing, read_listing};
+pub(super) use self::matrix_market::is_matrix_market;

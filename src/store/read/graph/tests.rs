@@ -42,15 +42,6 @@ fn an_edge_list_has_comments_and_optional_labels() {
 }
 
 #[test]
-fn doubtful_separators_get_a_warning() {
-    for (text, from) in [("New York\tOslo", "`New`"), ("1, 2", "`1,`")] {
-        let mut site = Fixture::new();
-        site.write("g.edges", text).update(&["g.edges"]).unwrap();
-        assert!(site.warnings()[0].ends_with(from));
-    }
-}
-
-#[test]
 fn the_document_set_is_the_edges_as_pairs() {
     assert_eq!(
         Fixture::new().write("g.edges", "a b\na b\nb b loop").show("g.edges"),
