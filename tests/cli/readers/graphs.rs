@@ -52,7 +52,9 @@ fn a_doubt_names_the_setting_that_ends_it() {
 
 #[test]
 fn a_table_in_plain_text_is_not_taken_for_edges_in_silence() {
-    for text in ["0.5 1.25\n0.7 1.5\n", "Ada,Oslo\nBo,Bern\n", "Ada\tLee\tOslo\tx\nBo\tChen\tBern\ty\n"] {
+    for text in
+        ["0.5 1.25\n0.7 1.5\n", "Ada,Oslo\nBo,Bern\n", "Ada\tLee\tOslo\tx\nBo\tChen\tBern\ty\n"]
+    {
         assert!(edges("t.txt", text, &[]).1.contains("reads them as a table"), "{text}");
     }
 }
@@ -67,7 +69,10 @@ fn settings_choose_fields_and_directions() {
         assert_eq!(edges("g.edges", text, settings), (expected.to_owned(), String::new()));
     }
     assert!(edges("g.edges", "1 2", &["columns=a,b"]).0.contains("takes `from` and `to`"));
-    assert_starts(&edges("g.edges", "1 2 3", &["columns=from,to"]).0, "g.edges:1:1: expected `from to`");
+    assert_starts(
+        &edges("g.edges", "1 2 3", &["columns=from,to"]).0,
+        "g.edges:1:1: expected `from to`",
+    );
 }
 
 #[test]

@@ -172,7 +172,11 @@ fn settings_overrule_the_guess() {
         ("a¦b\n§x¦y§¦1", &["delimiter=¦", "quote=§"], "{row:{a:{x¦y},b:{1}}}"),
         ("a,b\n\"x,1", &["quote=none"], "{row:{a:{\"x},b:{1}}}"),
         ("a,b\n\"x!\"\",1", &["escape=!"], "{row:{a:{x\"},b:{1}}}"),
-        ("a;b;c\n-1.234,50;1.2.24;1.000", &["decimal=,"], "{row:{a:{-1234.50},b:{1.2.24},c:{1000}}}"),
+        (
+            "a;b;c\n-1.234,50;1.2.24;1.000",
+            &["decimal=,"],
+            "{row:{a:{-1234.50},b:{1.2.24},c:{1000}}}",
+        ),
         ("a\n4,5", &["decimal=,"], "{row:{a:{4.5}}}"),
     ] {
         assert_eq!(reading("t.csv", text, settings), (rows.to_owned(), String::new()), "{text}");
