@@ -74,9 +74,14 @@ pub(super) fn expected_delimiter(
 ) -> Delimiter {
     match format {
         InputFormat::Tsv => Delimiter::TAB,
-        _ if file.format.is_none() && is_plain_text(location) => Delimiter::Spaces,
+        _ if is_guessed(location, file) => Delimiter::Spaces,
         _ => Delimiter::COMMA,
     }
+}
+
+/// Whether only its text tells if the file is a table or an edge list.
+pub(super) fn is_guessed(location: &Location, file: &FileOptions) -> bool {
+    file.format.is_none() && is_plain_text(location)
 }
 
 fn is_plain_text(location: &Location) -> bool {

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use parking_lot::Mutex;
 
 use super::builder::Builder;
-use super::detect::{expected_delimiter, format_by_name, format_of};
+use super::detect::{expected_delimiter, format_by_name, format_of, is_guessed};
 use super::folder::Folder;
 use super::graph::{is_listing, read_listing};
 use super::rdf::RdfSyntax;
@@ -148,6 +148,7 @@ fn parse(
             table::read(text, builder, expected_delimiter(beside.document, format, file), file)
         }
         InputFormat::Aut | InputFormat::Edges | InputFormat::MatrixMarket => {
+            let format = (format, is_guessed(beside.document, file));
             read_listing(text, format, &options.limits, file)?.into_document(builder)
         }
     }
@@ -186,7 +187,7 @@ pub(crate) fn read_graph(
     if !is_listing(format) {
         return Ok(None);
     }
-    let text = fetched.text;
+    let (text, format) = (fetched.text, (format, is_guessed(location, &file)));
     let locate = |fault: Fault| fault.locate(location, &text);
     let mut listing = read_listing(&text, format, &options.limits, &file).map_err(locate)?;
     let warnings = listing.warnings.drain(..).map(|fault| locate(fault).to_string()).collect();

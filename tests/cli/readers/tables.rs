@@ -151,6 +151,8 @@ fn a_doubt_names_the_setting_that_ends_it() {
     }
     for (text, mention) in [
         ("Ada,Oslo\nBo,Oslo\n", "header=no"),
+        ("name\nLee, Ada\nChen, Bo\n", "read this table as one column"),
+        ("item,price,note\n,$,\ntea,4,x\nrye,3,y\n", "looks like a header"),
         ("item,price\ntea,4,50\nrye,3,20\n", "row names"),
         ("a,b,c\n1,2,3\n45,6\n7,8,9\n", "fills 2 of 3 columns"),
         ("a,b\nx,1\ny,2\nTotal,3\n", "footer"),

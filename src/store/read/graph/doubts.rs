@@ -12,12 +12,21 @@ use crate::store::read::table::{Delimiter, Kind, excerpt, flag, is_column_name, 
 
 type Line<'a> = Vec<Cow<'a, str>>;
 
-pub(super) fn doubts(text: &str, dialect: &EdgeDialect, file: &FileOptions) -> Vec<Fault> {
+/// `may_be_table` says that nothing has named the format.
+pub(super) fn doubts(
+    text: &str,
+    dialect: &EdgeDialect,
+    file: &FileOptions,
+    may_be_table: bool,
+) -> Vec<Fault> {
     let sample = dialect.sample(text);
     let Some(&(first, _)) = sample.first().filter(|_| !dialect.is_own) else { return Vec::new() };
     let lines = Vec::from_iter(sample.iter().map(|(_, line)| dialect.fields(line)));
     let mut doubts = Vec::new();
-    if file.delimiter.is_none() && dialect.syntax.delimiter == Delimiter::Spaces {
+    if file.delimiter.is_none()
+        && !dialect.is_positional
+        && dialect.syntax.delimiter == Delimiter::Spaces
+    {
         doubts.extend(
             sample.iter().zip(&lines).find_map(|(&line, fields)| other_delimiter(line, fields)),
         );
@@ -35,7 +44,7 @@ pub(super) fn doubts(text: &str, dialect: &EdgeDialect, file: &FileOptions) -> V
         )
     } else if file.skip.is_none() && starts_with_counts(&lines) {
         "took this line for an edge, though it may count vertices and edges; `--read skip=N` skips lines".to_owned()
-    } else if file.format.is_none() && !dialect.has_header && is_no_graph(&lines, dialect, file) {
+    } else if may_be_table && !dialect.has_header && is_no_graph(&lines, dialect, file) {
         let format = if dialect.syntax.delimiter == Delimiter::TAB { "tsv" } else { "csv" };
         format!(
             "read these lines as edges, which `--read format=edges` confirms; `--read format={format}` reads them as a table, and `--read header=yes` skips a header"
@@ -160,5 +169,5 @@ fn is_no_graph(lines: &[Line<'_>], dialect: &EdgeDialect, file: &FileOptions) ->
         || may_be_header
             && is_new
             && ((0..first.len()).any(stands_out)
-                || !is_linked && (is_marked || !is_spaced && below.len() > 2))
+                || !is_linked && (is_marked || !is_spaced && below.len() > 1))
 }

@@ -95,7 +95,10 @@ impl EdgeDialect {
     }
 
     pub(super) fn fields<'a>(&self, line: &'a str) -> Vec<Cow<'a, str>> {
-        Fields { rest: line, syntax: self.syntax }.collect()
+        let is_aligned = self.syntax.delimiter == Delimiter::TAB && !self.is_positional;
+        Fields { rest: line, syntax: self.syntax }
+            .filter(|it| !is_aligned || !it.is_empty())
+            .collect()
     }
 
     pub(super) fn reading(&self, file: &FileOptions) -> Vec<(&'static str, String)> {
@@ -174,7 +177,7 @@ impl EdgeDialect {
 
     fn find_header(&mut self, text: &str, sample: &[(usize, &str)], file: &FileOptions) {
         let [(offset, line), below @ ..] = sample else { return };
-        let first = self.fields(line);
+        let first = Vec::from_iter(Fields { rest: line, syntax: self.syntax });
         let named = roles_named(&Vec::from_iter(first.iter().map(|name| &**name)));
         let ends = |line| {
             let fields = self.fields(line).into_iter().zip(&self.roles);

@@ -12,7 +12,7 @@ use crate::model::{Label, LabelTable, Vertex};
 use crate::store::FileOptions;
 use crate::store::error::Fault;
 use crate::store::graph_file::DEFAULT_LABEL;
-use crate::store::read::table::Delimiter;
+use crate::store::read::table::{Delimiter, Syntax};
 
 #[derive(Default)]
 struct Piece {
@@ -24,7 +24,11 @@ struct Piece {
     spaced_name: Option<usize>,
 }
 
-pub(super) fn read_edge_list(text: &str, file: &FileOptions) -> Result<Listing, Fault> {
+pub(super) fn read_edge_list(
+    text: &str,
+    file: &FileOptions,
+    may_be_table: bool,
+) -> Result<Listing, Fault> {
     let mut dialect = EdgeDialect::of(text, file)?;
     let pieces = read_pieces(text, dialect.start, |lines| piece(lines, &dialect))?;
     let mut warnings = std::mem::take(&mut dialect.warnings);
@@ -34,7 +38,7 @@ pub(super) fn read_edge_list(text: &str, file: &FileOptions) -> Result<Listing, 
                        confirms that, and `--read delimiter=space` parts at spaces too";
         warnings.push(Fault::new(offset, message));
     }
-    warnings.extend(doubts(text, &dialect, file));
+    warnings.extend(doubts(text, &dialect, file, may_be_table));
 
     let edge_count = pieces.iter().map(|piece| piece.edges.len()).sum();
     let (mut labels, mut name_table) = (LabelTable::default(), LabelTable::default());
@@ -53,10 +57,14 @@ pub(super) fn read_edge_list(text: &str, file: &FileOptions) -> Result<Listing, 
 fn piece(lines: Lines<'_>, dialect: &EdgeDialect) -> Result<Piece, Fault> {
     let mut piece = Piece::default();
     let default_label = piece.labels.intern(DEFAULT_LABEL);
-    let text = lines.text;
+    let (text, plain) = (lines.text, plain_delimiter(dialect));
     for (offset, line) in lines.filter(|(_, line)| !dialect.is_comment(line)) {
-        if let Some([from, to]) = bare_pair(line, dialect) {
-            piece.edges.push([piece.names.intern(from), default_label, piece.names.intern(to)]);
+        let is_indented = text.as_bytes()[offset] == b'\t';
+        if let Some([from, to, label]) =
+            plain.filter(|_| !is_indented).and_then(|it| plain_edge(line, it))
+        {
+            let label = if label.is_empty() { default_label } else { piece.labels.intern(label) };
+            piece.edges.push([piece.names.intern(from), label, piece.names.intern(to)]);
             continue;
         }
         let is_tabbed = dialect.syntax.delimiter == Delimiter::TAB;
@@ -81,14 +89,39 @@ fn piece(lines: Lines<'_>, dialect: &EdgeDialect) -> Result<Piece, Fault> {
     Ok(piece)
 }
 
-/// Most lines of most files are two numbers, which need none of the care that [`edge`] takes.
+/// The delimiter, if lines of plain words can do without the care that [`edge`] takes.
+fn plain_delimiter(dialect: &EdgeDialect) -> Option<u8> {
+    let Syntax { delimiter, quote, escape, comment } = dialect.syntax;
+    let is_special = |it: char| it.is_ascii() && !is_word_byte(it as u8);
+    let is_usual = dialect.roles == Role::USUAL
+        && [quote, escape, comment].into_iter().flatten().all(is_special);
+    match delimiter {
+        Delimiter::Spaces if is_usual => Some(b' '),
+        Delimiter::Char(own) if is_usual && own.is_ascii() => Some(own as u8),
+        _ => None,
+    }
+}
+
+/// White space, quotes, `#` and `%` all come before it in ASCII.
 #[inline]
-fn bare_pair<'a>(line: &'a str, dialect: &EdgeDialect) -> Option<[&'a str; 2]> {
-    let (from, rest) = line.split_at(line.bytes().position(|byte| !byte.is_ascii_digit())?);
-    let to = dialect.syntax.delimiter.strip(rest)?;
-    let is_pair =
-        !from.is_empty() && !to.is_empty() && to.bytes().all(|byte| byte.is_ascii_digit());
-    (is_pair && !dialect.is_positional).then_some([from, to])
+fn is_word_byte(byte: u8) -> bool {
+    byte > b'\''
+}
+
+/// Two or three words with one delimiter between them, as most lines of most files are.
+#[inline]
+fn plain_edge(line: &str, delimiter: u8) -> Option<[&str; 3]> {
+    let (mut words, mut count, mut start) = ([""; 3], 0, 0);
+    for (at, &byte) in line.as_bytes().iter().enumerate() {
+        if byte == delimiter && count < 2 && at > start {
+            (words[count], start) = (&line[start..at], at + 1);
+            count += 1;
+        } else if byte == delimiter || !is_word_byte(byte) {
+            return None;
+        }
+    }
+    words[count] = &line[start..];
+    (!words[1].is_empty()).then_some(words)
 }
 
 /// Its ends and its label, which is empty if it has none.

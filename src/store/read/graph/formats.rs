@@ -11,17 +11,17 @@ pub(crate) fn is_listing(format: InputFormat) -> bool {
     matches!(format, InputFormat::Aut | InputFormat::Edges | InputFormat::MatrixMarket)
 }
 
-/// `format` is one for which [`is_listing`] holds.
+/// `format` is one for which [`is_listing`] holds. `is_guess` says that the file's name does not tell it.
 pub(in crate::store) fn read_listing(
     text: &str,
-    format: InputFormat,
+    (format, is_guess): (InputFormat, bool),
     limits: &Limits,
     file: &FileOptions,
 ) -> Result<Listing, Fault> {
     let listing = match format {
         InputFormat::Aut => read_aut(text, limits),
         InputFormat::MatrixMarket => read_matrix_market(text, limits),
-        _ => read_edge_list(text, file),
+        _ => read_edge_list(text, file, is_guess),
     }?;
     Ok(if file.undirected { listing.undirected() } else { listing })
 }

@@ -39,6 +39,16 @@ impl<'a> Candidate<'a> {
         self.even_rows == self.table().len()
     }
 
+    /// Whether other quotes or escapes are worth a try.
+    pub(super) fn is_odd(&self) -> bool {
+        !self.is_even() || self.layout.has_row_names
+    }
+
+    /// Among readings with one delimiter, the greater is the better.
+    pub(super) fn merit(&self) -> (usize, bool) {
+        (self.even_rows, !self.layout.has_row_names)
+    }
+
     pub(super) fn body(&self) -> &[Row<'a>] {
         self.table().get(1..).unwrap_or_default()
     }

@@ -45,7 +45,7 @@ impl Kind {
 fn is_figure(cell: &str) -> bool {
     let is_sign = |it: char| "+-−<>$€£¥%(). \u{a0}".contains(it);
     let core = cell.trim_matches(is_sign).trim_end_matches('Z');
-    let is_digit = |it: char| it.is_ascii_digit();
+    let is_digit = |it: char| it.is_ascii_digit() || ('０'..='９').contains(&it);
     core.starts_with(is_digit)
         && core.ends_with(is_digit)
         && core.chars().all(|it| is_digit(it) || ".,:/-+'eET \u{a0}\u{202f}".contains(it))

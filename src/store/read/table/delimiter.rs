@@ -81,7 +81,15 @@ impl<'a> Search<'a, '_> {
             return unusual;
         }
         let is_named = best.table().first().is_some_and(|header| heads(header, best.body()));
-        if best.fit() > 0 && best.starts_with_one_cell() && !is_named {
+        if best.starts_with_one_cell() && !is_named && has_commas_of_prose(head, &best) {
+            self.warn(Delimiter::None, Delimiter::COMMA);
+            return self.quoted(Delimiter::None);
+        }
+        if best.fit() > 0
+            && best.starts_with_one_cell()
+            && !is_named
+            && best.delimiter() != expected
+        {
             rival = rival.or(Some(Delimiter::None));
         }
         if let Some(rival) = rival {
@@ -132,7 +140,8 @@ impl<'a> Search<'a, '_> {
                 }
             }
             let values = other.value_columns();
-            if is_sure || values == width && !is_titled {
+            let is_number = |cell: &str| cell.parse::<f64>().is_ok();
+            if is_sure || !is_titled && other.body().iter().flat_map(Row::filled).all(is_number) {
                 return Some(other);
             }
             let is_phrase =
@@ -156,11 +165,10 @@ impl<'a> Search<'a, '_> {
         let quote = given(self.file.quote).unwrap_or(Some('"'));
         let plain = self.escaped(delimiter, quote);
         let may_be_single =
-            self.file.quote.is_none() && !plain.is_even() && plain.sample.quoted_cells() == 0;
+            self.file.quote.is_none() && plain.is_odd() && plain.sample.quoted_cells() == 0;
         let single = (may_be_single && head(self.text, self.start).contains('\''))
             .then(|| self.escaped(delimiter, Some('\'')));
-        let is_better =
-            |single: &Candidate<'_>| single.is_even() && single.even_rows > plain.even_rows;
+        let is_better = |single: &Candidate<'_>| single.is_even() && single.merit() > plain.merit();
         single.filter(is_better).unwrap_or(plain)
     }
 
@@ -171,13 +179,16 @@ impl<'a> Search<'a, '_> {
             Candidate::of(self.text, self.start, syntax, self.file)
         };
         let plain = with(given(self.file.escape).flatten());
-        let is_odd = !plain.is_even() || plain.layout.has_row_names;
-        if self.file.escape.is_some() || !is_odd || !head(self.text, self.start).contains('\\') {
+
+        if self.file.escape.is_some()
+            || !plain.is_odd()
+            || !head(self.text, self.start).contains('\\')
+        {
             return plain;
         }
         let escaped = with(Some('\\'));
-        let merit = |it: &Candidate<'_>| (it.even_rows, !it.layout.has_row_names);
-        if merit(&escaped) > merit(&plain) { escaped } else { plain }
+
+        if escaped.merit() > plain.merit() { escaped } else { plain }
     }
 
     /// Single quotes count if they are around all the cells of a column.
@@ -234,6 +245,16 @@ impl<'a> Search<'a, '_> {
         let message = format!("read this table {taken}; {flag} reads it {other}");
         self.warnings.push(Fault::new(self.start, message));
     }
+}
+
+/// Whether the commas are those of `Lee, Ada`, right under the name of one column.
+fn has_commas_of_prose(head: &str, split: &Candidate<'_>) -> bool {
+    let [name, second, ..] = &split.sample.rows[..] else { return false };
+    split.delimiter() == Delimiter::COMMA
+        && split.sample.rows.iter().any(|row| row.width() > 1)
+        && name.cell(0).split(' ').count() <= 2
+        && !second.follows_blank
+        && head.matches(',').count() == head.matches(", ").count()
 }
 
 /// Whether the splits are those of lists such as `blue;green`, under the name of one column.

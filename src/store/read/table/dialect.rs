@@ -21,6 +21,7 @@ pub(super) struct Dialect<'a> {
     /// The lines above the table.
     pub(super) skip: usize,
     pub(super) header: Option<Row<'a>>,
+    pub(super) is_header_guessed: bool,
     pub(super) has_row_names: bool,
     /// The cells of a row.
     pub(super) width: usize,
@@ -119,7 +120,18 @@ impl<'a> Dialect<'a> {
         }
         let figures =
             (0..width).filter(|&it| column_kind(rows, it) == Some(Kind::Figure)).collect();
-        Ok(Self { syntax, skip, header, has_row_names, width, figures, body, warnings })
+        let is_header_guessed = file.header.is_none();
+        Ok(Self {
+            syntax,
+            skip,
+            header,
+            is_header_guessed,
+            has_row_names,
+            width,
+            figures,
+            body,
+            warnings,
+        })
     }
 }
 

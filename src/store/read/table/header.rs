@@ -97,6 +97,10 @@ pub(super) fn second_header<'r, 'a>(table: &'r [Row<'a>]) -> Option<&'r Row<'a>>
         let (row, below) = (&table[index], &table[index + 1..]);
         // Further down than the second row, only a blank line or many values below tell.
         let is_placed = index == 1 || row.follows_blank || index < 6 && below.len() > index;
+        let is_placeholder = |cell| Kind::of(cell) == Kind::Missing;
+        if index == 1 && row.cell(0).is_empty() && row.filled().all(is_placeholder) {
+            return (0..row.width()).any(|it| column_kind(below, it).is_some());
+        }
         let typed = || (0..row.width()).filter(|&it| column_kind(below, it).is_some());
         // In a column that mixes text and values, one more text means nothing.
         let is_pure = |it| below.iter().all(|row| Kind::of(row.cell(it)) != Kind::Text);
@@ -106,7 +110,7 @@ pub(super) fn second_header<'r, 'a>(table: &'r [Row<'a>]) -> Option<&'r Row<'a>>
             && row.width() > 1
             && has_no_value(row)
             && heads(row, below)
-            && typed().all(|it| Kind::of(row.cell(it)) != Kind::Missing || it == 0)
+            && typed().all(|it| Kind::of(row.cell(it)) != Kind::Missing || it == 0 || index == 1)
             && typed().any(is_pure)
             && (below.len() > 1 || index == 1 && row.extent() == below[0].extent())
     };

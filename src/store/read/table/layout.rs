@@ -64,6 +64,16 @@ fn has_row_names(table: &[Row<'_>]) -> bool {
 /// The rows above the first that is as wide as the table, if that one could be its header.
 fn count_titles(sample: &Sample<'_>) -> usize {
     let rows = &sample.rows[..];
+    // A header that is set apart may be the only row to fill all columns.
+    let is_apart = |&first: &usize| {
+        let (above, header) = (&rows[..first], &rows[first]);
+        header.follows_blank
+            && above.iter().all(|row| row.extent() < header.extent())
+            && heads(header, &rows[first + 1..])
+    };
+    if let Some(first) = (1..rows.len()).find(is_apart) {
+        return first;
+    }
     let extent = usual_size(rows.iter().map(Row::extent));
     let widest = rows.iter().map(Row::extent).max().unwrap_or(0);
     let width = usual_size(rows.iter().map(Row::width)).min(widest);

@@ -9,9 +9,9 @@ use super::syntax::Syntax;
 pub(super) const COMMENT_MARK: char = '#';
 const MOST_FOOTER_LINES: usize = 40;
 #[rustfmt::skip]
-const FOOTER_STARTS: [&str; 12] = [
+const FOOTER_STARTS: [&str; 13] = [
     "source:", "sources:", "note:", "notes:", "©", "copyright ", "generated ", "exported ",
-    "downloaded ", "last updated", "end of ", "* ",
+    "downloaded ", "last updated", "end of ", "* ", "```",
 ];
 
 /// `# a remark`, unlike `#ff0000`, `#12` or a column named `#`.

@@ -41,7 +41,8 @@ impl Oddities {
             }
             return false;
         }
-        if dialect.header.as_ref().is_some_and(|header| repeats(header, row, dialect)) {
+        let header = dialect.header.as_ref().filter(|_| dialect.is_header_guessed);
+        if header.is_some_and(|header| repeats(header, row, dialect)) {
             self.repeated_header.get_or_insert(offset);
             return false;
         }
@@ -83,7 +84,7 @@ impl Oddities {
             flag("comment", COMMENT_MARK)
         );
         warn(self.row_like_comment, comments, &message);
-        let message = "repeats the header, and is skipped; with `--read header=no` both are rows";
+        let message = "repeats the header, and is skipped; `--read header=yes` makes it a row";
         warn(self.repeated_header, header, message);
         let message = "is taken for a row, but may head another table; `--read skip=N` starts at a \
                        later line, and `--read header=yes` says that there is one table";

@@ -2,6 +2,7 @@
 
 use super::cell::{Kind, is_digits};
 use super::dialect::first_rows;
+use super::header::second_header;
 use super::rows::Row;
 use super::sample::{has_no_value, heads};
 use super::syntax::Delimiter;
@@ -25,10 +26,19 @@ pub(in crate::store::read) fn table_delimiter(
     let (header, rows) = best.table().split_first()?;
     let (delimiter, width) = (best.delimiter(), best.width());
     let names = Vec::from_iter(header.filled());
+    let column_words = names.iter().filter(|name| is_column_name(name)).count();
+    let has_numbered_ends = rows.iter().all(|row| is_digits(row.cell(0)) && is_digits(row.cell(1)));
     let is_comment = |row: &Row<'_>| text[row.offset..].starts_with(['#', '%', '/']);
+    let is_marked_header =
+        column_words > 1 && !has_numbered_ends && !header.cell(0).contains(' ') && width > 2;
+    if second_header(best.table()).is_some_and(|row| {
+        row.filled().any(is_column_name) && !names_ends(&Vec::from_iter(row.filled()))
+    }) {
+        return Some(delimiter);
+    }
     let is_vertex = |name: &&str| rows.iter().any(|row| row.filled().any(|cell| cell == *name));
     if width < 2
-        || is_comment(header)
+        || is_comment(header) && !is_marked_header
         || names.iter().any(is_vertex)
         || width <= 3 && names_ends(&names)
     {
@@ -41,8 +51,6 @@ pub(in crate::store::read) fn table_delimiter(
     if may_be_edges && (has_edge_above || !best.is_even()) && !heads(header, rows) {
         return None;
     }
-    let column_words = names.iter().filter(|name| is_column_name(name)).count();
-    let has_numbered_ends = rows.iter().all(|row| is_digits(row.cell(0)) && is_digits(row.cell(1)));
     let is_table = if file.header == Some(false) {
         false
     } else if heads(header, rows) {

@@ -121,7 +121,7 @@ impl Syntax {
     pub(crate) fn plain_cell<'a>(&self, text: &'a str) -> (Cow<'a, str>, &'a str) {
         let end = match (self.delimiter, self.escape) {
             (Delimiter::Char(own), None) if own.is_ascii() => {
-                memchr::memchr2(own as u8, b'\n', text.as_bytes())
+                text.bytes().position(|byte| byte == own as u8 || byte == b'\n')
             }
             (Delimiter::Spaces, None) => {
                 text.bytes().position(|byte| byte.is_ascii_whitespace() && byte != 0x0c)
