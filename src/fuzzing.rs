@@ -60,6 +60,17 @@ pub fn dtd(text: &str) {
     read_in_isolation(&document, InputFormat::Xml);
 }
 
+/// Reads JSON, as one text and as lines.
+pub fn json(text: &str) {
+    read_in_isolation(text, InputFormat::Json);
+    read_in_isolation(text, InputFormat::Jsonl);
+}
+
+/// Reads YAML, with its aliases and merge keys.
+pub fn yaml(text: &str) {
+    read_in_isolation(text, InputFormat::Yaml);
+}
+
 /// Reads an `.aut` file.
 pub fn aut(text: &str) {
     read_in_isolation(text, InputFormat::Aut);

@@ -4,7 +4,7 @@ use fastrand::Rng;
 
 use crate::{Folder, ask};
 
-const SAMPLES: [(&str, &str); 9] = [
+const SAMPLES: [(&str, &str); 11] = [
     ("a.wdb", "-- é\na = { x:`b c`, 'l\\u{e9}':\"é\\n\", { a }, ./a.wdb#a }; `b c` = \"t\""),
     (
         "a.xml",
@@ -21,6 +21,8 @@ const SAMPLES: [(&str, &str); 9] = [
     ),
     ("a.json", "{\"é\": [1.5e3, null, {\"b\": \"\\ud83d\\ude00\"}, [true]]}"),
     ("a.jsonl", "{\"é\": [1]}\n\"é\"\n"),
+    ("a.yaml", "é: &a\n  b: &s [1, {c: *a}]\nd:\n  <<: *a\n  ? [é]\n  : !t |\n    é\n---\n- *s\n"),
+    ("a.toml", "'é' = [0x1f, {a.b = 1e3}]\n[[t]]\nd = 1979-05-27\n[t.u]\ns = \"\\u00e9\"\n"),
     ("a.csv", "sep=;\nTitle é\na;\"é\"\"\";\n1; \"2\";é\n\n\"x\ny\";;"),
     ("a.aut", "des (0,2,2)\n(0,\"é, b\",1)\n(1,é,0)\n"),
     ("a.edges", "# é\n1 2\né\t1 é # é\n"),

@@ -67,6 +67,14 @@ fn json() {
 }
 
 #[test]
+fn yaml_with_aliases() {
+    let first = "base: &b {env: {name: a}}\nnext: &c {env: {name: c}}\nweb: {<<: *b}\n";
+    let edits = [("name: a", "name: z"), ("*b", "*c"), ("*c", "*c, env: {name: own}")];
+    let query = "set query collect { 'is':n where path <./d.yaml> web/env/name <n> }";
+    follows("d.yaml", query, &versions(first, &edits));
+}
+
+#[test]
 fn n_triples() {
     let first = "<x:a> <x:is> <x:b> .\n<x:a> <x:name> \"A\" .\n<x:b> <x:name> \"B\"@en .\n\
                  _:c <x:name> \"C\" .\n_:c <x:is> <x:a> .\n";

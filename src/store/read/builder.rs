@@ -80,6 +80,14 @@ impl<'a> Builder<'a> {
         Self { has_identity, ..self }
     }
 
+    /// A builder for the same text, with nothing in it yet.
+    pub(super) fn restarted(&self) -> Self {
+        let limits = Limits { max_depth: self.max_depth, ..Limits::default() };
+        Self::new(self.text, self.base, &limits)
+            .recording(self.is_recording())
+            .identifying(self.has_identity)
+    }
+
     /// Tells the recorder of occurrences, if there is one.
     #[inline]
     pub(super) fn record(&mut self, tell: impl FnOnce(&mut Recorder)) {
@@ -120,6 +128,10 @@ impl<'a> Builder<'a> {
     /// Adds a run of text, which is a label of the empty set.
     pub(super) fn add_text(&mut self, text: &str) {
         let label = self.label(text);
+        self.add_run(label);
+    }
+
+    pub(super) fn add_run(&mut self, label: Label) {
         self.pending.push((label, Member::EMPTY));
         self.record(|recorder| recorder.add_text(label));
     }
@@ -131,14 +143,17 @@ impl<'a> Builder<'a> {
 
     pub(super) fn open(&mut self, offset: usize) -> Result<(), Fault> {
         if self.starts.len() >= self.max_depth {
-            let limit = self.max_depth;
-            let message = format!("sets nest more than {limit} deep; raise --max-data-depth");
-            return Err(Fault::new(offset, message));
+            return Err(self.too_deep(offset));
         }
         self.starts.push(self.pending.len());
         self.reach(offset);
         self.record(Recorder::open);
         Ok(())
+    }
+
+    pub(super) fn too_deep(&self, offset: usize) -> Fault {
+        let limit = self.max_depth;
+        Fault::new(offset, format!("sets nest more than {limit} deep; raise --max-data-depth"))
     }
 
     /// Ends the innermost set, as an anonymous one.
@@ -244,6 +259,14 @@ impl<'a> Builder<'a> {
         let position = self.position(offset);
         self.document.links.push(Link { file, simple: simple.map(Box::from), position });
         Ok(Member::link(self.document.links.len() - 1))
+    }
+
+    /// A link to the document set of the file being read, which must have no other links.
+    pub(super) fn link_to_own_file(&mut self, offset: usize) -> Member {
+        let position = self.position(offset);
+        self.document.linked_files = vec![self.base.clone()];
+        self.document.links = vec![Link { file: 0, simple: None, position }];
+        Member::link(0)
     }
 
     /// Notes how the file is read, as `--read` would say it.

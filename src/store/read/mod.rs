@@ -11,9 +11,11 @@ mod rdf;
 mod reader;
 mod recorder;
 mod table;
-
+mod toml;
+mod tree;
 mod wdb;
 mod xml;
+mod yaml;
 
 pub(crate) use self::pool::ReadJob;
 #[cfg(fuzzing)]

@@ -12,7 +12,7 @@ use super::folder::Folder;
 use super::graph::{is_listing, read_listing};
 use super::rdf::RdfSyntax;
 use super::xml::{DtdFiles, read_elements};
-use super::{Element, json, rdf, table, wdb, xml};
+use super::{Element, json, rdf, table, toml, wdb, xml, yaml};
 use crate::model::Location;
 use crate::store::document::Document;
 use crate::store::error::Fault;
@@ -131,9 +131,10 @@ fn parse(
     match format {
         InputFormat::Xml => xml::read(text, builder, beside, options, file),
         InputFormat::Wdb => wdb::read(text, builder),
-        InputFormat::Json => json::read(text, builder, file),
-        InputFormat::Jsonl => json::read_lines(text, builder, file),
-        InputFormat::Yaml | InputFormat::Toml => unimplemented!(),
+        InputFormat::Json => json::read(text, builder, &options.limits, file),
+        InputFormat::Jsonl => json::read_lines(text, builder, &options.limits, file),
+        InputFormat::Yaml => yaml::read(text, builder, &options.limits, file),
+        InputFormat::Toml => toml::read(text, builder, &options.limits, file),
 
         InputFormat::Nt => rdf::read(text, builder, RdfSyntax::NTriples, &options.limits),
         InputFormat::Nq => rdf::read(text, builder, RdfSyntax::NQuads, &options.limits),

@@ -2,9 +2,12 @@
 
 mod graphs;
 mod json;
+mod json_references;
 mod limits;
 mod remote;
 mod tables;
+mod toml;
+mod tree_limits;
 mod triples;
 mod wdb;
 mod xml;
@@ -12,6 +15,7 @@ mod xml_external;
 mod xml_ids;
 mod xml_syntax;
 mod xml_wdb;
+mod yaml;
 
 use std::fs;
 
