@@ -4,6 +4,7 @@ use std::fmt;
 
 use ariadne::{Color, Config, Label, Report, ReportKind};
 
+use super::passwords::hide_passwords;
 use super::source::Position;
 use super::{Source, Span};
 
@@ -43,7 +44,7 @@ impl Diagnostic {
         let position = self.source.position(self.span.start);
         let line = &self.source.text()[self.source.line(position.line)];
         let drawn = (line.len() <= LONGEST_DRAWN_LINE).then(|| self.draw(canvas, position, colour));
-        drawn.flatten().unwrap_or_else(|| self.excerpt(line, position))
+        drawn.flatten().unwrap_or_else(|| self.excerpt(&hide_passwords(line), position))
     }
 
     fn draw(&self, canvas: &ariadne::Source, position: Position, colour: bool) -> Option<String> {
@@ -75,7 +76,7 @@ impl Diagnostic {
 
 /// The text to draw on. A last blank gives an error at the very end something to point at.
 fn canvas(source: &Source) -> ariadne::Source {
-    source.text().chars().map(printable).chain([' ']).collect::<String>().into()
+    hide_passwords(source.text()).chars().map(printable).chain([' ']).collect::<String>().into()
 }
 
 /// Keeps a text from steering the terminal, or from having lines that messages do not count.
@@ -90,7 +91,7 @@ fn printable(character: char) -> char {
 
 /// Messages quote the text, so they need the same care.
 fn harmless(message: &str) -> String {
-    message.chars().map(printable).collect()
+    hide_passwords(message).chars().map(printable).collect()
 }
 
 impl fmt::Display for Diagnostic {

@@ -11,12 +11,14 @@ mod name;
 mod numbered;
 mod occurrence;
 mod parsing;
+mod passwords;
 mod quoted;
 mod set_map;
 mod source;
 mod spelling;
 mod texts;
 mod threads;
+mod url_escapes;
 
 pub(crate) use self::comparison::{Comparison, LabelRelation};
 pub(crate) use self::decimal::{
@@ -31,6 +33,7 @@ pub(crate) use self::name::{Location, NameError, SetName};
 pub(crate) use self::numbered::Numbered;
 pub(crate) use self::occurrence::{Facet, OccurrenceScan, Selection};
 pub(crate) use self::parsing::{decoded, either, expectations, show_token};
+pub(crate) use self::passwords::{inherit_user, take_password, with_password};
 pub(crate) use self::quoted::{Quoted, Stars};
 pub(crate) use self::set_map::SetMap;
 pub(crate) use self::source::{Place, Source, Span};

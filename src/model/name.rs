@@ -7,6 +7,9 @@ use std::path::{Component, Path, PathBuf};
 use percent_encoding::percent_decode_str;
 use url::Url;
 
+use super::passwords::{hide_passwords, inherit_user, take_password};
+use super::url_escapes::{normal_url, written_url};
+
 /// Besides white space, the characters that end a set name in a query or a `.wdb` file.
 const TERMINATORS: &str = ",;(){}>";
 
@@ -15,7 +18,7 @@ const TERMINATORS: &str = ",;(){}>";
 pub(crate) enum Location {
     /// An absolute path.
     Local(PathBuf),
-    /// An http or https URL without a fragment.
+    /// An http or https URL without a fragment or a password.
     Remote(Url),
 }
 
@@ -36,7 +39,7 @@ pub(crate) struct NameError {
 
 impl NameError {
     fn new(text: &str, reason: impl ToString) -> Self {
-        Self { text: text.to_owned(), reason: reason.to_string() }
+        Self { text: hide_passwords(text).into_owned(), reason: reason.to_string() }
     }
 }
 
@@ -91,7 +94,14 @@ impl Location {
         };
         let url = url.map_err(|error| NameError::new(text, error))?;
         match url.scheme() {
-            "http" | "https" => Ok(Self::Remote(normal_url(url))),
+            "http" | "https" => {
+                let mut url = normal_url(url);
+                if let Self::Remote(base) = base {
+                    inherit_user(&mut url, base);
+                }
+                take_password(&mut url);
+                Ok(Self::Remote(url))
+            }
             "file" => match url.to_file_path() {
                 Ok(path) => Ok(Self::from_path(&path, Path::new(""))),
                 Err(()) => Err(NameError::new(text, "a file URL starts with `file:///`")),
@@ -101,17 +111,14 @@ impl Location {
     }
 
     fn written_from(&self, base: &Self) -> String {
-        let mut written = String::new();
-        match self {
-            Self::Remote(url) => escape(url.as_str().as_bytes(), |_| true, &mut written),
-            Self::Local(path) => {
-                let (start, rest) = relative(path, base).unwrap_or(("file://".to_owned(), path));
-                written = start;
-                for component in rest.components().filter(|part| *part != Component::RootDir) {
-                    written.push('/');
-                    escape(component.as_os_str().as_encoded_bytes(), is_plain, &mut written);
-                }
-            }
+        let path = match self {
+            Self::Remote(url) => return written_url(url),
+            Self::Local(path) => path,
+        };
+        let (mut written, rest) = relative(path, base).unwrap_or(("file://".to_owned(), path));
+        for component in rest.components().filter(|part| *part != Component::RootDir) {
+            written.push('/');
+            escape(component.as_os_str().as_encoded_bytes(), &mut written);
         }
         written
     }
@@ -162,7 +169,7 @@ impl SetName {
         let mut written = self.file.written_from(base);
         if let Some(simple) = &self.simple {
             written.push('#');
-            escape(simple.as_bytes(), is_plain, &mut written);
+            escape(simple.as_bytes(), &mut written);
         }
         written
     }
@@ -193,13 +200,13 @@ fn is_plain(character: char) -> bool {
     character.is_alphanumeric() || "-._~/:@+=!$".contains(character)
 }
 
-fn escape(bytes: &[u8], keep: fn(char) -> bool, out: &mut String) {
+fn escape(bytes: &[u8], out: &mut String) {
     let encode = |bytes: &[u8], out: &mut String| {
         bytes.iter().for_each(|byte| _ = write!(out, "%{byte:02X}"));
     };
     for chunk in bytes.utf8_chunks() {
         for character in chunk.valid().chars() {
-            if keep(character) && !SetName::ends_at(character) {
+            if is_plain(character) {
                 out.push(character);
             } else {
                 encode(character.encode_utf8(&mut [0; 4]).as_bytes(), out);
@@ -218,26 +225,6 @@ fn decode_path(text: &str) -> PathBuf {
 #[cfg(not(unix))]
 fn decode_path(text: &str) -> PathBuf {
     percent_decode_str(text).decode_utf8_lossy().into_owned().into()
-}
-
-/// Undoes the escapes that a URL does not need, among them those that only our syntax asks for.
-fn normal_url(url: Url) -> Url {
-    let mut pieces = url.as_str().split('%');
-    let mut normal = pieces.next().unwrap_or_default().to_owned();
-    if normal.len() == url.as_str().len() {
-        return url;
-    }
-    for piece in pieces {
-        let digits = piece.get(..2).filter(|digits| digits.bytes().all(|b| b.is_ascii_hexdigit()));
-        _ = match digits.and_then(|digits| u8::from_str_radix(digits, 16).ok()) {
-            Some(byte) if byte.is_ascii_alphanumeric() || b"-._~,;(){}".contains(&byte) => {
-                write!(normal, "{}{}", char::from(byte), &piece[2..])
-            }
-            Some(byte) => write!(normal, "%{byte:02X}{}", &piece[2..]),
-            None => write!(normal, "%25{piece}"),
-        };
-    }
-    Url::parse(&normal).unwrap_or(url)
 }
 
 impl fmt::Display for Location {
@@ -292,6 +279,12 @@ mod tests {
     }
 
     #[test]
+    fn only_a_doubled_escape_of_a_delimiter_is_undone() {
+        assert_ne!(parse("http://example.test/a%2Cb"), parse("http://example.test/a,b"));
+        assert_eq!(parse("http://example.test/a%%2Cb"), parse("http://example.test/a,b"));
+    }
+
+    #[test]
     fn what_is_no_name_is_refused() {
         for text in ["", "./a.xml#", "ftp://example.test/a#b", "http://", "file://host/a#b"] {
             assert!(SetName::parse(text, &base()).is_err(), "{text}");
@@ -307,6 +300,7 @@ mod tests {
             local("/home/ann/wdb/100% (é), a#b?.xml", Some("x {y};\u{a0}#%41>")),
             local("/srv/a\\b c?.xml", Some("http://example.test/a#b")),
             parse("https://example.test/a(1),b;{c}%2F 5%.xml?q={1},(2)#n"),
+            parse("https://ann:secret@example.test/a%2C,%,%25,%%%2C?q=%2c%7E%,>"),
         ] {
             let written = name.written_from(&base());
             assert!(!written.contains(SetName::ends_at), "{written}");

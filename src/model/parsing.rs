@@ -6,6 +6,7 @@ use std::fmt::Display;
 use chumsky::error::{Rich, RichPattern};
 use chumsky::input::Emitter;
 
+use super::passwords::hide_passwords;
 use super::quoted::unquote;
 use super::{Quoted, Span};
 
@@ -22,6 +23,7 @@ pub(crate) fn decoded<T>(token: &str, span: Span, emitter: &mut Emitter<Rich<'_,
 /// Writes a token as a message quotes it.
 pub(crate) fn show_token(text: &str, out: &mut fmt::Formatter<'_>) -> fmt::Result {
     const LONGEST: usize = 40;
+    let text = hide_passwords(text);
     let shown: String = text.chars().take_while(|c| !c.is_control()).take(LONGEST).collect();
     let cut = if shown.len() < text.len() { "…" } else { "" };
     write!(out, "`{shown}{cut}`")

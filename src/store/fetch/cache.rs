@@ -14,24 +14,37 @@ use serde::{Deserialize, Serialize};
 use url::Url;
 
 use super::Version;
-use super::http::Download;
+use super::download::{Download, Evidence};
 use super::limited::read_limited;
+use super::route::Route;
 use super::version::sha256;
 use crate::store::Limits;
 
-/// The folder of entries in this format. Another format gets another folder.
+/// The folder of entries in this format. One that an earlier release would misread gets another.
 const FORMAT: &str = "downloads-v1";
+/// Counts the additions to the format. Entries of the first release have none.
+const REVISION: u32 = 1;
 const DRAFT_PREFIX: &str = "draft-";
 const LONGEST_HEADING: u64 = 1 << 20;
 
 /// An entry's first line. The body follows it.
 #[derive(Serialize, Deserialize)]
 struct Heading {
+    #[serde(default)]
+    revision: u32,
     url: String,
     charset: Option<String>,
     #[serde(default)]
     media_type: Option<String>,
     version: Version,
+    #[serde(default)]
+    evidence: Evidence,
+}
+
+pub(super) enum Entry {
+    Current(Download),
+    /// Of the first release: it has no media type, and may be short or stale under a valid tag.
+    Unverified(Download),
 }
 
 pub(super) struct Cache {
@@ -46,22 +59,30 @@ impl Cache {
         Self { folder: directory.join(FORMAT), limits, room: Mutex::new(0) }
     }
 
-    pub(super) fn get(&self, url: &Url) -> Option<Download> {
+    pub(super) fn get(&self, url: &Url) -> Option<Entry> {
         let mut entry = BufReader::new(File::open(self.path(url)).ok()?);
         let mut line = String::new();
         entry.by_ref().take(LONGEST_HEADING).read_line(&mut line).ok()?;
-        let Heading { url, charset, media_type, version } = serde_json::from_str(&line).ok()?;
+        let Heading { revision, url, charset, media_type, version, evidence } =
+            serde_json::from_str(&line).ok()?;
         let body = read_limited(&mut entry, 0, self.limits.max_file_size).ok()?;
         // Entries are evicted in the order of their last use.
         _ = entry.get_ref().set_modified(SystemTime::now());
         let charset = charset.and_then(|name| Encoding::for_label(name.as_bytes()));
-        let url = url.parse().ok()?;
+        let route = Route::to(url.parse().ok()?);
         let is_whole = sha256(&body) == version.sha256;
-        is_whole.then_some(Download { body, url, charset, media_type, version, may_store: true })
+        let download =
+            Download { body, route, charset, media_type, version, evidence, may_store: true };
+        match revision {
+            0 if is_whole => Some(Entry::Unverified(download)),
+            REVISION if is_whole => Some(Entry::Current(download)),
+            _ => None,
+        }
     }
 
     pub(super) fn put(&self, url: &Url, download: &Download) {
-        let is_wanted = download.may_store && download.version.has_validator();
+        let has_tag = download.evidence.too_recent.as_ref().is_some_and(|it| it.etag.is_some());
+        let is_wanted = download.may_store && (download.version.has_validator() || has_tag);
         if !is_wanted || self.write(url, download).is_err() {
             _ = fs::remove_file(self.path(url));
         }
@@ -69,10 +90,12 @@ impl Cache {
 
     fn write(&self, url: &Url, download: &Download) -> io::Result<()> {
         let mut line = serde_json::to_vec(&Heading {
-            url: download.url.to_string(),
+            revision: REVISION,
+            url: download.route.end.to_string(),
             charset: download.charset.map(|charset| charset.name().to_owned()),
             media_type: download.media_type.clone(),
             version: download.version.clone(),
+            evidence: download.evidence.clone(),
         })?;
         line.push(b'\n');
         fs::create_dir_all(&self.folder)?;

@@ -10,7 +10,7 @@ use url::Url;
 
 use super::container::decompressed;
 use super::decode::{Hints, decode};
-use super::http::Download;
+use super::download::Download;
 use super::limited::read_limited;
 use super::maps::Maps;
 use super::remote::Remote;
@@ -32,6 +32,8 @@ pub(crate) struct Fetched {
     pub(crate) base: Location,
     /// Of every download, and of a file on disk if the options ask for it.
     pub(crate) version: Option<Version>,
+    /// What the user should know of the way that it came.
+    pub(crate) warning: Option<String>,
 }
 
 /// Where the bytes of a location are.
@@ -75,8 +77,11 @@ impl Fetcher {
         })
     }
 
+    /// For a file that is no data. It has no place for a warning, so that is an error.
     pub(crate) fn fetch(&self, location: &Location) -> Result<Fetched, DataError> {
-        self.fetch_as(location, None)
+        let fetched = self.fetch_as(location, None)?;
+        let Some(warning) = fetched.warning else { return Ok(fetched) };
+        Err(DataError::unreadable(location, format!("{warning}; give that URL if you trust it")))
     }
 
     /// `forced` overrules the encoding that the file or its server gives.
@@ -86,6 +91,7 @@ impl Fetcher {
         forced: Option<TextEncoding>,
     ) -> Result<Fetched, DataError> {
         let unreadable = |reason: String| DataError::unreadable(location, reason);
+        let mut warning = None;
         let (bytes, base, served, media_type, version) = match self.transport(location)? {
             Transport::Disk(path) => {
                 let bytes = self.read_from_disk(&path).map_err(|reason| match location {
@@ -96,11 +102,12 @@ impl Fetcher {
                 (bytes, location.clone(), None, None, version)
             }
             Transport::Network(url) => {
-                let Download { body, url, charset, media_type, version, .. } =
+                let Download { body, route, charset, media_type, version, .. } =
                     self.remote.get(url).map_err(unreadable)?;
+                warning = route.warning();
                 (
                     body,
-                    Location::Remote(url),
+                    Location::Remote(route.end),
                     charset.map(TextEncoding::Standard),
                     media_type,
                     Some(version),
@@ -109,7 +116,7 @@ impl Fetcher {
         };
         let bytes = decompressed(bytes, self.max_size).map_err(unreadable)?;
         let (text, encoding) = decode(location, bytes, Hints { forced, served, ..self.hints })?;
-        Ok(Fetched { text, encoding, media_type, base, version })
+        Ok(Fetched { text, encoding, media_type, base, version, warning })
     }
 
     fn read_from_disk(&self, path: &Path) -> Result<Vec<u8>, String> {
@@ -145,6 +152,13 @@ impl Fetcher {
     /// Posts JSON over the connections that downloads use.
     pub(crate) fn post(&self, url: &Url, json: String, limit: Duration) -> Result<Vec<u8>, String> {
         self.remote.http.post(url, json, limit)
+    }
+
+    /// Notes that a file has no links, so that a move of its redirects is no change to it.
+    pub(crate) fn note_no_links(&self, location: &Location) {
+        if let Location::Remote(url) = location {
+            self.remote.note_no_links(url);
+        }
     }
 
     /// Drops what is remembered of a download.

@@ -1,8 +1,10 @@
 //! `--map PREFIX=DIR`: directories that stand in for sites.
 
+use std::cmp::Reverse;
 use std::path::{Component, Path, PathBuf};
 
 use percent_encoding::percent_decode_str;
+use url::{Position, Url};
 
 use crate::model::Location;
 use crate::store::DataError;
@@ -18,8 +20,12 @@ impl Maps {
             Some((Location::parse(prefix, &Location::within(&cwd)).ok()?, cwd.join(directory)))
         };
         let mut maps: Vec<_> = maps.iter().filter_map(normal).collect();
-        // A prefix sorts before whatever extends it.
-        maps.sort_by(|(left, _), (right, _)| right.cmp(left));
+        maps.sort_by_cached_key(|(prefix, _)| {
+            Reverse(match prefix {
+                Location::Remote(url) => decoded(url).len(),
+                Location::Local(path) => path.as_os_str().len(),
+            })
+        });
         Self(maps)
     }
 
@@ -36,11 +42,16 @@ impl Maps {
     }
 }
 
+/// A directory has no users, and one file for all spellings of a name.
+fn decoded(url: &Url) -> String {
+    let address = percent_decode_str(&url[Position::BeforeHost..]).decode_utf8_lossy();
+    format!("{}://{address}", url.scheme())
+}
+
 fn remainder(location: &Location, prefix: &Location) -> Option<PathBuf> {
     match (location, prefix) {
         (Location::Remote(url), Location::Remote(prefix)) => {
-            let rest = url.as_str().strip_prefix(prefix.as_str())?.trim_start_matches('/');
-            Some(percent_decode_str(rest).decode_utf8_lossy().into_owned().into())
+            Some(decoded(url).strip_prefix(&decoded(prefix))?.trim_start_matches('/').into())
         }
         (Location::Local(path), Location::Local(prefix)) => {
             path.strip_prefix(prefix).ok().map(Path::to_owned)

@@ -1,7 +1,11 @@
 //! What tells one state of a file from another.
 
-use reqwest::header::{self, HeaderMap};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
+
+use reqwest::header::{self, HeaderMap, HeaderName};
 use serde::{Deserialize, Serialize};
+
+use super::headers::{date, file_length, text};
 
 /// A file as it was read: its bytes by their hash, and the validators that its server gave them.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -21,6 +25,38 @@ impl Version {
     pub(crate) fn has_validator(&self) -> bool {
         self.etag.is_some() || self.last_modified.is_some()
     }
+
+    /// The header that asks a server to send the file only if it is not this version.
+    pub(super) fn condition(&self) -> Option<(HeaderName, String)> {
+        let Some(tag) = &self.etag else {
+            return Some((header::IF_MODIFIED_SINCE, self.last_modified.clone()?));
+        };
+        // Apache adds to the tag of what it compresses, and then does not know that tag.
+        let plain = tag.strip_suffix("-gzip\"").map(|plain| format!("{tag}, {plain}\""));
+        Some((header::IF_NONE_MATCH, plain.unwrap_or_else(|| tag.clone())))
+    }
+}
+
+/// Whether two tags are the same but for the marks that nginx and Apache add when they compress.
+pub(super) fn is_same_tag(one: &str, other: &str) -> bool {
+    bare_tag(one) == bare_tag(other)
+}
+
+fn bare_tag(tag: &str) -> &str {
+    tag.trim_start_matches("W/").trim_matches('"').trim_end_matches("-gzip")
+}
+
+/// Whether the file could change again and keep its validators. Dates count whole seconds, and
+/// many tags are made from them: nginx's is the seconds and the length, in hexadecimal.
+pub(super) fn is_too_recent(headers: &HeaderMap) -> bool {
+    const SECOND: Duration = Duration::from_secs(1);
+    let now = date(headers, header::DATE).unwrap_or_else(SystemTime::now);
+    let in_tag = || {
+        let (seconds, _) = bare_tag(text(headers, header::ETAG)?).split_once('-')?;
+        let saved = UNIX_EPOCH + SECOND * u32::from_str_radix(seconds, 16).ok()?;
+        (saved <= now + SECOND).then_some(saved)
+    };
+    date(headers, header::LAST_MODIFIED).or_else(in_tag).is_some_and(|saved| now < saved + SECOND)
 }
 
 pub(super) fn sha256(bytes: &[u8]) -> String {
@@ -37,18 +73,14 @@ pub(crate) struct Fingerprint {
 
 impl Fingerprint {
     pub(super) fn matches(&self, headers: &HeaderMap) -> bool {
-        let text = |name| headers.get(name).and_then(|value| value.to_str().ok());
         let Version { sha256, etag, last_modified } = &self.version;
-        let length =
-            text(header::CONTENT_LENGTH).filter(|_| text(header::CONTENT_ENCODING).is_none());
-        let length = length.and_then(|length| length.parse::<u64>().ok());
-        match (text(header::ETAG), etag) {
-            (Some(now), _) if now.trim_start_matches("W/").trim_matches('"') == sha256 => true,
-            (Some(now), Some(then)) => now == then,
+        match (text(headers, header::ETAG), etag) {
+            (Some(now), _) if is_same_tag(now, sha256) => true,
+            (Some(now), Some(then)) => is_same_tag(now, then),
             _ => {
                 last_modified.is_some()
-                    && text(header::LAST_MODIFIED) == last_modified.as_deref()
-                    && length.zip(self.bytes).is_none_or(|(now, then)| now == then)
+                    && text(headers, header::LAST_MODIFIED) == last_modified.as_deref()
+                    && file_length(headers).zip(self.bytes).is_none_or(|(now, then)| now == then)
             }
         }
     }

@@ -15,7 +15,7 @@ use super::xml::{DtdFiles, read_elements};
 use super::{Element, json, rdf, table, toml, wdb, xml, yaml};
 use crate::model::Location;
 use crate::store::document::Document;
-use crate::store::error::Fault;
+use crate::store::error::{Fault, FilePosition};
 use crate::store::fetch::{Fetched, Fetcher};
 use crate::store::{DataError, FileOptions, GraphFile, InputFormat, ReadOptions};
 
@@ -75,7 +75,11 @@ impl FileReader {
             let (read, versions) = (&mut dtd_files, &mut dtd_versions);
             let mut beside = DtdFiles { document: base, fetcher, read, versions };
             let document = parse(text, format, &mut beside, (options, &file), records);
-            let document = document.map_err(|fault| fault.locate(location, text))?;
+            let mut document = document.map_err(|fault| fault.locate(location, text))?;
+            document.warnings.extend(fetched.warning.clone().map(|it| (FilePosition::START, it)));
+            if document.linked_files.is_empty() {
+                fetcher.note_no_links(location);
+            }
             let reading = format!(
                 "format={} encoding={}{}",
                 format.name(),
@@ -191,6 +195,7 @@ pub(crate) fn read_graph(
     let (text, format) = (fetched.text, (format, is_guessed(location, &file)));
     let locate = |fault: Fault| fault.locate(location, &text);
     let mut listing = read_listing(&text, format, &options.limits, &file).map_err(locate)?;
+    listing.warnings.extend(fetched.warning.map(|warning| Fault::new(0, warning)));
     let warnings = listing.warnings.drain(..).map(|fault| locate(fault).to_string()).collect();
     Ok(Some((listing.into_graph_file(), warnings)))
 }
