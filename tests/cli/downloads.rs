@@ -1,14 +1,11 @@
 //! Downloads from servers that redirect, compress, fail and change, and the cache of them.
 
 use std::fs;
-use std::io::Write;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::time::Duration;
 
-use flate2::write::GzEncoder;
-
-use crate::site::{Request, Site, reply};
+use crate::site::{Request, Site, gzip, reply};
 use crate::support::{Finished, Sandbox};
 
 const TEA: &str = r#"a = { name:"tea" }"#;
@@ -22,12 +19,6 @@ fn fetch(sandbox: &Sandbox, site: &Site, flags: &[&str]) -> Finished {
 
 fn fetch_once(site: &Site, flags: &[&str]) -> Finished {
     fetch(&Sandbox::with(&[]), site, flags)
-}
-
-fn gzip(text: &str) -> Vec<u8> {
-    let mut encoder = GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    encoder.write_all(text.as_bytes()).unwrap();
-    encoder.finish().unwrap()
 }
 
 fn tagged(request: &Request, tag: &str, text: &str) -> Vec<u8> {

@@ -19,6 +19,7 @@ mod lazy;
 mod limits;
 #[cfg(unix)]
 mod manual;
+mod network;
 mod optimiser;
 mod oracle_client;
 mod outline;

@@ -1,8 +1,11 @@
 //! A web server on loopback whose every answer a test decides.
 
-use std::io::{BufRead, BufReader, Write};
+use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::sync::{Arc, Mutex};
+
+use flate2::write::GzEncoder;
+use rustls::{ServerConfig, ServerConnection, StreamOwned};
 
 #[derive(Clone, Debug)]
 pub struct Request {
@@ -28,16 +31,32 @@ pub struct Site {
 impl Site {
     /// `answer` gives the bytes to send, after which the connection is closed.
     pub fn start(answer: impl Fn(&Request) -> Vec<u8> + Send + Sync + 'static) -> Self {
+        Self::listen("http", |stream| stream, answer)
+    }
+
+    pub fn start_tls(
+        config: Arc<ServerConfig>,
+        answer: impl Fn(&Request) -> Vec<u8> + Send + Sync + 'static,
+    ) -> Self {
+        let session = move || ServerConnection::new(config.clone()).unwrap();
+        Self::listen("https", move |stream| StreamOwned::new(session(), stream), answer)
+    }
+
+    fn listen<S: Read + Write + Send + 'static>(
+        scheme: &str,
+        wrap: impl Fn(TcpStream) -> S + Send + 'static,
+        answer: impl Fn(&Request) -> Vec<u8> + Send + Sync + 'static,
+    ) -> Self {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-        let site =
-            Self { url: format!("http://{}", listener.local_addr().unwrap()), log: Arc::default() };
+        let url = format!("{scheme}://{}", listener.local_addr().unwrap());
+        let site = Self { url, log: Arc::default() };
         let (log, answer) = (site.log.clone(), Arc::new(answer));
         std::thread::spawn(move || {
-            for mut stream in listener.incoming().flatten() {
+            for mut stream in listener.incoming().flatten().map(wrap) {
                 let (log, answer) = (log.clone(), answer.clone());
                 std::thread::spawn(move || {
-                    let request = receive(&stream, &log)?;
-                    stream.write_all(&answer(&request)).ok()
+                    let request = receive(&mut stream, &log)?;
+                    stream.write_all(&answer(&request)).and_then(|()| stream.flush()).ok()
                 });
             }
         });
@@ -53,7 +72,7 @@ impl Site {
     }
 }
 
-fn receive(stream: &TcpStream, log: &Mutex<Vec<Request>>) -> Option<Request> {
+fn receive(stream: impl Read, log: &Mutex<Vec<Request>>) -> Option<Request> {
     let mut lines = BufReader::new(stream).lines().map_while(Result::ok);
     let first = lines.next()?;
     let mut words = first.split(' ').map(str::to_owned);
@@ -63,6 +82,12 @@ fn receive(stream: &TcpStream, log: &Mutex<Vec<Request>>) -> Option<Request> {
     let repeats = log.iter().filter(|earlier| earlier.path == path).count();
     log.push(Request { method, path, headers, repeats });
     log.last().cloned()
+}
+
+pub fn gzip(text: &str) -> Vec<u8> {
+    let mut encoder = GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(text.as_bytes()).unwrap();
+    encoder.finish().unwrap()
 }
 
 pub fn reply(status: u16, headers: &[&str], body: impl AsRef<[u8]>) -> Vec<u8> {
