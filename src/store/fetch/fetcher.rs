@@ -42,6 +42,8 @@ pub(crate) enum Transport<'a> {
     Network(&'a Url),
 }
 
+type KeptInput = OnceLock<Result<Vec<u8>, String>>;
+
 #[derive(Clone)]
 pub(crate) struct Fetcher {
     maps: Maps,
@@ -52,7 +54,7 @@ pub(crate) struct Fetcher {
     max_connections: usize,
     standard_input: Option<PathBuf>,
     /// All of standard input, where it may be asked for again.
-    kept_input: Option<Arc<OnceLock<Result<Vec<u8>, String>>>>,
+    kept_input: Option<Arc<KeptInput>>,
 }
 
 impl Fetcher {

@@ -25,7 +25,7 @@ fn a_printed_name_is_the_same_file() {
         });
         let constant = format!("D={}{path}#a", site.url);
         let printed = Sandbox::with(&[]).query("set query { 'x':D }", &["--set", &constant]);
-        let name = printed.split_once("'x':").unwrap().1.split(' ').next().unwrap();
+        let name = printed.split_once("'x':").unwrap().1.split_whitespace().next().unwrap();
         assert!(name.starts_with(&site.url), "{printed}");
         assert_eq!(show_once(name, &[]).output(), SHOWN);
     }
