@@ -59,3 +59,26 @@ fn encodings_are_known_as_python_and_java_spell_them() {
     read(&wrong, &[]).assert_fails(3, "--read encoding=");
     assert_eq!(read(&wrong, &["--read", "encoding=cp1252"]).output(), "Köln\n");
 }
+
+#[test]
+fn the_zeros_of_a_torn_write_are_refused_in_any_format() {
+    let sandbox = Sandbox::with(&[]);
+    for (file, before, after) in [
+        ("a.csv", "a,b\n1,2", ""),
+        ("a.edges", "a b\nc d", "\n"),
+        ("a.nt", "\n<u:a> <u:b> \"x", "\" .\n"),
+        ("a.yaml", "a: 1\nb: 2", "\nc: 3\n"),
+    ] {
+        sandbox.write(file, &format!("{before}\0\0\0\0{after}"));
+        for command in [&["outline"][..], &["bisim", "--summary"]] {
+            sandbox.run(&[command, &[file]].concat()).assert_fails(3, &format!("{file}:2:"));
+        }
+    }
+}
+
+#[test]
+fn decimal_commas_under_a_header_with_semicolons_leave_no_doubt() {
+    let sandbox = Sandbox::with(&[("a.csv", "name;price\nAda;1,5\nBo;2,25\n")]);
+    let read = sandbox.run(&["query", "doc/row/price", "a.csv"]);
+    assert_eq!((read.stdout.as_str(), read.stderr.as_str()), ("1,5\n2,25\n", ""));
+}

@@ -127,9 +127,9 @@ const CUBE: &str =
 
 #[test]
 fn a_query_over_a_limit_is_stopped_and_freed() {
-    // It has no result, and its matches all have one key.
+    // It has no result, its matches all have one key, and no index narrows them.
     let barren =
-        "boolean query exists _:x in A, _:y in A, l:_x in x, m:_y in y . (l < m and m < l)";
+        "boolean query exists _:x in A, _:y in A, l:_x in x, m:_y in y . not (l <= m or m <= l)";
     let sandbox = wide(50_000);
     for (flag, value, text) in [
         ("--max-rows", "10000", CUBE),

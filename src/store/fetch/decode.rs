@@ -192,7 +192,10 @@ mod tests {
     fn a_declared_encoding_is_followed() {
         assert!(text(b"<?xml version='1.0' encoding='ISO-8859-1'?>K\xF6ln").ends_with("Köln"));
         assert!(text("<?xml version='1.0' encoding='UTF-16'?>Köln".as_bytes()).ends_with("Köln"));
-        assert_eq!(text(b"<?xml encoding='runes'?>"), "in:1:1: unknown encoding `runes`");
+        assert_eq!(
+            text(b"<?xml encoding='runes'?>"),
+            "in:1:1: unknown encoding `runes`; name another with --read encoding=NAME"
+        );
     }
 
     #[test]

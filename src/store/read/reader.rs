@@ -129,6 +129,10 @@ fn parse(
     (options, file): (&ReadOptions, &FileOptions),
     records: bool,
 ) -> Result<Document, Fault> {
+    // These two refuse even one zero, with the rest of their syntax.
+    if !matches!(format, InputFormat::Xml | InputFormat::Wdb) {
+        refuse_zeros(text)?;
+    }
     let builder = Builder::new(text, beside.document, &options.limits)
         .recording(records)
         .identifying(file.identity);
@@ -194,10 +198,19 @@ pub(crate) fn read_graph(
     }
     let (text, format) = (fetched.text, (format, is_guessed(location, &file)));
     let locate = |fault: Fault| fault.locate(location, &text);
+    refuse_zeros(&text).map_err(locate)?;
     let mut listing = read_listing(&text, format, &options.limits, &file).map_err(locate)?;
     listing.warnings.extend(fetched.warning.map(|warning| Fault::new(0, warning)));
     let warnings = listing.warnings.drain(..).map(|fault| locate(fault).to_string()).collect();
     Ok(Some((listing.into_graph_file(), warnings)))
+}
+
+/// One zero may be data, but a run of them is what a torn write leaves.
+fn refuse_zeros(text: &str) -> Result<(), Fault> {
+    let run = memchr::memmem::find(text.as_bytes(), b"\0\0");
+    run.map_or(Ok(()), |offset| {
+        Err(Fault::new(offset, "a run of zero bytes; the file is damaged, or is no text"))
+    })
 }
 
 fn fetch_data(

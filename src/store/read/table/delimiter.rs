@@ -61,7 +61,12 @@ impl<'a> Search<'a, '_> {
             {
                 continue;
             }
-            if other.fit() > best.fit() {
+            // Commas that split every row but the header, and only in numbers, are decimal ones.
+            let has_decimal_commas = other.fit() == best.fit()
+                && best.starts_with_one_cell()
+                && !other.starts_with_one_cell()
+                && other.mixed_cells() == 0;
+            if other.fit() > best.fit() || has_decimal_commas {
                 (best, rival) = (other, None);
             } else if other.fit() == best.fit()
                 && !best.starts_with_one_cell()
