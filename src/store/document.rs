@@ -31,7 +31,7 @@ pub(crate) struct Document {
     pub(super) reading: String,
     pub(super) bytes: u64,
     pub(super) version: Option<Version>,
-    pub(super) dtd_versions: Vec<(Location, Version)>,
+    pub(super) side_versions: Vec<(Location, Version)>,
 }
 
 /// What a file's name stands for without a `#`.

@@ -22,8 +22,8 @@ use crate::store::{DataError, FileOptions, GraphFile, InputFormat, ReadOptions};
 /// The outcome of reading one file.
 pub(crate) struct Reading {
     pub(crate) document: Result<Document, DataError>,
-    /// The DTD files that the outcome depends on, whether or not they exist.
-    pub(crate) dtd_files: Vec<Location>,
+    /// The DTDs, entities and directories that the outcome depends on, whether or not they exist.
+    pub(crate) side_files: Vec<Location>,
 }
 
 /// Reads files by one set of options, on any thread. Its clones share their connections.
@@ -63,16 +63,19 @@ impl FileReader {
         if let Some(reading) = self.prefetched.lock().remove(location).filter(suffices) {
             return reading;
         }
-        let (Self { fetcher, options, .. }, mut dtd_files) = (self, Vec::new());
+        let (Self { fetcher, options, .. }, mut side_files) = (self, Vec::new());
         if let Some(folder) = Folder::at(location) {
-            return Reading { document: folder.read(options, records, &mut dtd_files), dtd_files };
+            return Reading {
+                document: folder.read(options, records, &mut side_files),
+                side_files,
+            };
         }
         let file = options.for_file(location);
         let document = fetch_data(location, fetcher, &file).and_then(|fetched| {
             let Fetched { text, encoding, base, version, .. } = &fetched;
             let format = format_of(location, &fetched, is_root, (options, &file))?;
-            let mut dtd_versions = Vec::new();
-            let (read, versions) = (&mut dtd_files, &mut dtd_versions);
+            let mut side_versions = Vec::new();
+            let (read, versions) = (&mut side_files, &mut side_versions);
             let mut beside = DtdFiles { document: base, fetcher, read, versions };
             let document = parse(text, format, &mut beside, (options, &file), records);
             let mut document = document.map_err(|fault| fault.locate(location, text))?;
@@ -86,9 +89,9 @@ impl FileReader {
                 encoding.name(),
                 document.reading
             );
-            Ok(Document { version: version.clone(), dtd_versions, reading, ..document })
+            Ok(Document { version: version.clone(), side_versions, reading, ..document })
         });
-        Reading { document, dtd_files }
+        Reading { document, side_files }
     }
 
     /// Reads a file and keeps the outcome for the next [`Self::read`]. `None` if that is an error.

@@ -33,7 +33,7 @@ pub(super) struct File {
     pub(super) reading: String,
     pub(super) bytes: u64,
     pub(super) version: Option<Version>,
-    pub(super) dtd_versions: Vec<(Location, Version)>,
+    pub(super) side_versions: Vec<(Location, Version)>,
 }
 
 impl File {
@@ -57,8 +57,8 @@ impl File {
 pub(super) struct Entry {
     location: Location,
     pub(super) file: Option<File>,
-    /// The DTD files of the last reading.
-    dtd_files: Vec<Location>,
+    /// What else the last reading depended on: DTDs, entities, or the directories of a folder.
+    side_files: Vec<Location>,
     /// The roots and links that use the document set.
     pub(super) document_uses: u32,
     /// The stubs that stand for sets of this file, by simple name. The document set's is empty.
@@ -100,10 +100,10 @@ pub(super) struct Catalog {
     leftovers: BTreeSet<FileId>,
     held: usize,
     totals: Statistics,
-    /// For each DTD file, the files that were read with it.
-    dtd_users: HashMap<Location, BTreeSet<FileId>>,
+    /// For each side file, the files that were read with it.
+    side_file_users: HashMap<Location, BTreeSet<FileId>>,
     touched: BTreeSet<FileId>,
-    /// DTD files that have gained or lost a user, and followed files that are no longer listed.
+    /// Side files that have gained or lost a user, and followed files that are no longer listed.
     follow_changes: BTreeSet<Location>,
 }
 
@@ -120,11 +120,11 @@ impl Catalog {
                 FileId(self.entries.len() as u32 - 1)
             });
             self.ids.insert(location.clone(), id);
-            let (file, dtd_files, document_uses, stubs, failure, counted) = Default::default();
+            let (file, side_files, document_uses, stubs, failure, counted) = Default::default();
             self.entries[id.0 as usize] = Some(Entry {
                 location: location.clone(),
                 file,
-                dtd_files,
+                side_files,
                 document_uses,
                 stubs,
                 failure,
@@ -174,7 +174,7 @@ impl Catalog {
             if let Some(entry) = self.entries[id.0 as usize].take_if(is_idle) {
                 self.ids.remove(&entry.location);
                 self.vacant.push(id);
-                self.stop_using(id, &entry.dtd_files);
+                self.stop_using(id, &entry.side_files);
                 self.follow_changes.extend(entry.was_followed.then(|| entry.location.clone()));
                 forgotten.push(entry.location);
             }
@@ -242,23 +242,23 @@ impl Catalog {
         self.totals
     }
 
-    pub(super) fn set_dtd_files(&mut self, id: FileId, files: Vec<Location>) {
-        let former = std::mem::replace(&mut self.entry_mut(id).dtd_files, files.clone());
+    pub(super) fn set_side_files(&mut self, id: FileId, files: Vec<Location>) {
+        let former = std::mem::replace(&mut self.entry_mut(id).side_files, files.clone());
         self.stop_using(id, &former);
         for file in files {
-            self.dtd_users.entry(file.clone()).or_default().insert(id);
+            self.side_file_users.entry(file.clone()).or_default().insert(id);
             self.follow_changes.insert(file);
         }
     }
 
-    fn stop_using(&mut self, id: FileId, dtd_files: &[Location]) {
-        for file in dtd_files {
+    fn stop_using(&mut self, id: FileId, side_files: &[Location]) {
+        for file in side_files {
             if self
-                .dtd_users
+                .side_file_users
                 .get_mut(file)
                 .is_some_and(|users| users.remove(&id) && users.is_empty())
             {
-                self.dtd_users.remove(file);
+                self.side_file_users.remove(file);
                 self.follow_changes.insert(file.clone());
             }
         }
@@ -272,13 +272,13 @@ impl Catalog {
     /// Whether a change of the file at `location` could change the sets or mend an error.
     pub(super) fn follows(&self, location: &Location) -> bool {
         self.find(location).is_some_and(|id| self.is_tried(id))
-            || self.dtd_users.contains_key(location)
+            || self.side_file_users.contains_key(location)
     }
 
     /// Those for which [`Self::follows`] holds, with repeats.
     pub(super) fn followed(&self) -> impl Iterator<Item = &Location> {
         let tried = self.ids.iter().filter(|(_, id)| self.is_tried(**id));
-        tried.map(|(location, _)| location).chain(self.dtd_users.keys())
+        tried.map(|(location, _)| location).chain(self.side_file_users.keys())
     }
 
     /// At least the files for which [`Self::follows`] has changed since the last call.
@@ -294,9 +294,9 @@ impl Catalog {
         std::mem::take(&mut self.follow_changes)
     }
 
-    /// The file at `location`, and those whose DTD it is.
+    /// The file at `location`, and those whose side file it is.
     pub(super) fn files_affected_by(&self, location: &Location) -> Vec<FileId> {
-        let users = self.dtd_users.get(location).into_iter().flatten().copied();
+        let users = self.side_file_users.get(location).into_iter().flatten().copied();
         self.find(location).into_iter().chain(users).collect()
     }
 }

@@ -127,7 +127,7 @@ impl Commit<'_> {
                 reading: std::mem::take(&mut document.reading),
                 bytes: document.bytes,
                 version: document.version.take(),
-                dtd_versions: std::mem::take(&mut document.dtd_versions),
+                side_versions: std::mem::take(&mut document.side_versions),
             },
         );
         if let Some(old) = &old {

@@ -1,4 +1,4 @@
-//! The files whose changes matter to a store: those that it has read or tried, their DTDs, and
+//! The files whose changes matter to a store: those that it has read or tried, their side files, and
 //! those on which facts about unread sets rest.
 
 use std::collections::BTreeSet;

@@ -33,7 +33,7 @@ impl Store {
             crawl.request(file, catalog, &mut queue)?;
         }
         reader.read_all(queue, |file, reading, queue| {
-            catalog.set_dtd_files(file, reading.dtd_files);
+            catalog.set_side_files(file, reading.side_files);
             let staged = reading.document.map(|mut document| {
                 bytes += document.bytes;
                 let locations = std::mem::take(&mut document.linked_files);

@@ -181,12 +181,12 @@ impl Store {
         linked.map(|&id| self.catalog.location(id))
     }
 
-    /// Of a held file, and of the DTD files that were read with it.
+    /// Of a held file, and of the side files that were read with it.
     pub(crate) fn versions<'a>(
         &'a self,
         location: &'a Location,
     ) -> impl Iterator<Item = (&'a Location, &'a Version)> {
-        let dtds = self.held(location).into_iter().flat_map(|file| &file.dtd_versions);
+        let dtds = self.held(location).into_iter().flat_map(|file| &file.side_versions);
         let own = self.version(location).map(|version| (location, version));
         own.into_iter().chain(dtds.map(|(file, version)| (file, version)))
     }
