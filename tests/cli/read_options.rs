@@ -82,3 +82,12 @@ fn decimal_commas_under_a_header_with_semicolons_leave_no_doubt() {
     let read = sandbox.run(&["query", "doc/row/price", "a.csv"]);
     assert_eq!((read.stdout.as_str(), read.stderr.as_str()), ("1,5\n2,25\n", ""));
 }
+
+#[test]
+fn a_last_line_as_wide_as_the_table_is_a_row() {
+    for last in ["b", "End of days", "none so far."] {
+        let sandbox = Sandbox::with(&[("a.csv", &format!("n,note\n10,x\n11,\n{last},\n"))]);
+        let read = sandbox.run(&["query", "doc/row/n", "a.csv"]);
+        assert_eq!(read.output(), format!("10\n11\n{last}\n"));
+    }
+}

@@ -82,19 +82,23 @@ pub(super) fn footer(text: &str, syntax: Syntax, rows: &[Row<'_>], width: usize)
         }
         end = offset - 1;
         let row = lone_row(text, offset, syntax);
-        let cell = row.cell(0);
+        // A line as wide as the table is a row, unless it cites a source or stands below a gap.
+        let (cell, is_full) = (row.cell(0), row.width() == width);
         if syntax.comment.is_some_and(|mark| line.starts_with(mark)) {
             continue;
         } else if row.extent() == 0 {
             footer = if has_phrase { Some(offset + line.len() + 1) } else { footer };
-        } else if (row.extent() == 1 || row.width() != width) && is_note(line)
+        } else if !is_full && is_note(line)
+            || row.extent() == 1 && is_citation(&cell.to_lowercase())
             || syntax.delimiter.is_blank() && is_row_count(line)
         {
             footer = Some(offset);
         } else if row.extent() == 1 && Kind::of(cell) == Kind::Text {
             let above = &rows[..rows.partition_point(|row| row.offset < offset)];
-            footer = if column_kind(above, 0).is_some() { Some(offset) } else { footer };
-            has_phrase |= cell.split(' ').count() > 2 || cell.ends_with([':', '.']);
+            footer =
+                if !is_full && column_kind(above, 0).is_some() { Some(offset) } else { footer };
+            has_phrase |=
+                is_note(line) || cell.split(' ').count() > 2 || cell.ends_with([':', '.']);
         } else {
             break;
         }
@@ -127,6 +131,9 @@ pub(super) fn is_rule(line: &str) -> bool {
 /// Whether the last row sums up the others, or remarks on them.
 pub(super) fn is_summary(row: &Row<'_>) -> bool {
     let first = row.filled().next().unwrap_or_default().to_lowercase();
-    ["total", "totals", "grand total"].contains(&first.trim_end_matches(':'))
-        || FOOTER_STARTS[..5].iter().any(|start| first.starts_with(start))
+    ["total", "totals", "grand total"].contains(&first.trim_end_matches(':')) || is_citation(&first)
+}
+
+fn is_citation(lower_case: &str) -> bool {
+    FOOTER_STARTS[..5].iter().any(|start| lower_case.starts_with(start))
 }

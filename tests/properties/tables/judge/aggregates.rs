@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use bigdecimal::BigDecimal;
 
 use super::decimal::{Rank, calculate, number};
+use super::formulas::may_be_text_by_form;
 use super::state::{Item, Judge, Judged, Scope, optional, specified};
 use crate::tables::ast::{Aggregate, Expr, Operator};
 
@@ -51,7 +52,15 @@ impl Judge {
                 Ok(Some(Item::count(keys.len())))
             }
             Aggregate::Sum | Aggregate::Avg => total(aggregate, &self.values(&items)?),
-            Aggregate::Min | Aggregate::Max => extreme(aggregate, &self.values(&items)?),
+            Aggregate::Min | Aggregate::Max => {
+                let found = extreme(aggregate, &self.values(&items)?)?;
+                // A text that spells a number may be shown as either.
+                specified(
+                    !matches!(found, Some(Item::Number(_)))
+                        || !may_be_text_by_form(argument, scope),
+                )?;
+                Ok(found)
+            }
         }
     }
 }

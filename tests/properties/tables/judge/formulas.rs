@@ -40,6 +40,10 @@ fn forms(expr: &Expr, scope: &Scope) -> Vec<Form> {
     }
 }
 
+pub(super) fn may_be_text_by_form(expr: &Expr, scope: &Scope) -> bool {
+    forms(expr, scope).contains(&Form::Text)
+}
+
 impl Judge {
     pub(super) fn holds(&mut self, formula: &Expr, scope: &Scope) -> Judged<bool> {
         self.spend()?;
