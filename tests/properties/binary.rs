@@ -24,6 +24,9 @@ impl Folder {
         folder.write("run.delta", script);
         folder.write("watch.delta", &format!("{script}set query (./clock.wdb#state U {{}});\n"));
         folder.save(data, 0);
+        // A watch reads a file again if it is barely older than the load. It could then find the
+        // clock of the next state before it has heard of that state's data.
+        std::thread::sleep(Duration::from_millis(30));
         folder
     }
 
