@@ -93,7 +93,7 @@ fn flaws_are_placed() {
         ("{a: 1}", "1:2: expected a key in double quotes, but found `a`"),
         ("2024-01-02", "1:1: expected a value, but found `2024-01-02`"),
         ("[007]", "1:2: expected a value"),
-        ("{}\0\0", "1:3: expected a value, but found U+0000"),
+        ("{}\0\0", "1:3: a run of zero bytes"),
         ("[\"a\0\"]", "1:4: a string must write U+0000"),
         (r#"["C:\dir"]"#, "1:5: unknown escape"),
     ] {
