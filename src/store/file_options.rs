@@ -116,6 +116,12 @@ impl IdSource {
     }
 }
 
+/// `*` stays within one component of a path.
+pub(super) fn glob_matcher(glob: &str) -> Result<GlobMatcher, String> {
+    let glob = GlobBuilder::new(glob).literal_separator(true).build();
+    glob.map(|glob| glob.compile_matcher()).map_err(|error| error.kind().to_string())
+}
+
 fn truth(value: &str) -> Result<bool, &'static str> {
     match value {
         "yes" | "true" => Ok(true),
@@ -183,8 +189,7 @@ impl FromStr for ReadRule {
         let matcher = |glob: &str| {
             let end = glob.trim_start_matches("../").trim_start_matches("./");
             let glob = if glob.starts_with('/') { glob.to_owned() } else { format!("**/{end}") };
-            let glob = GlobBuilder::new(&glob).literal_separator(true).build();
-            glob.map(|glob| glob.compile_matcher()).map_err(|error| error.kind().to_string())
+            glob_matcher(&glob)
         };
         let glob = text[..start].strip_suffix(':').map(matcher).transpose()?;
         Ok(Self { written: text.to_owned(), glob, key, value: value.to_owned() })

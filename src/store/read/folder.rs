@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use globset::{GlobBuilder, GlobMatcher};
 use walkdir::{DirEntry, WalkDir};
 
 use super::builder::Builder;
 use crate::model::{Location, SetName};
 use crate::store::document::Document;
+use crate::store::file_options::glob_matcher;
 use crate::store::format::extension;
 use crate::store::occurrence::Marks;
 use crate::store::{DataError, InputFormat, ReadOptions, Version};
@@ -83,9 +83,8 @@ impl<'a> Folder<'a> {
         listed: &mut Vec<Location>,
     ) -> Result<Vec<PathBuf>, DataError> {
         let glob = self.glob.as_deref().unwrap_or("**");
-        let matcher = matcher(glob).map_err(|error| {
-            self.unreadable(format!("no such file, and no glob: {}", error.kind()))
-        })?;
+        let matcher = glob_matcher(glob)
+            .map_err(|error| self.unreadable(format!("no such file, and no glob: {error}")))?;
         let depth = if glob.contains("**") { usize::MAX } else { glob.split('/').count() };
         let shows_hidden = glob.split('/').any(|part| part.starts_with('.'));
         let is_seen = |entry: &DirEntry| entry.depth() == 0 || shows_hidden || !entry.is_hidden();
@@ -132,10 +131,6 @@ impl<'a> Folder<'a> {
     fn unreadable(&self, reason: impl ToString) -> DataError {
         DataError::unreadable(self.location, reason)
     }
-}
-
-fn matcher(glob: &str) -> Result<GlobMatcher, globset::Error> {
-    Ok(GlobBuilder::new(glob).literal_separator(true).build()?.compile_matcher())
 }
 
 /// What lies beside data and is none: DTDs, approximations, and the leavings of editors.
