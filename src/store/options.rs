@@ -41,6 +41,12 @@ impl ReadOptions {
         FileOptions::of(location, &self.rules)
     }
 
+    /// For a file that the user has named, whose format `--input-format` settles too.
+    pub(super) fn for_root(&self, location: &Location) -> FileOptions {
+        let file = self.for_file(location);
+        FileOptions { format: file.format.or(self.input_format), ..file }
+    }
+
     pub(crate) fn is_standard_input(&self, location: &Location) -> bool {
         matches!(location, Location::Local(path) if self.standard_input.as_ref() == Some(path))
     }

@@ -91,3 +91,12 @@ fn a_last_line_as_wide_as_the_table_is_a_row() {
         assert_eq!(read.output(), format!("10\n11\n{last}\n"));
     }
 }
+
+#[test]
+fn either_way_to_name_a_format_ends_the_guessing() {
+    let sandbox = Sandbox::with(&[("a.txt", "full name\nAda Lee\nBo Kim\n")]);
+    for flags in [["--input-format", "csv"], ["--read", "format=csv"]] {
+        let read = sandbox.run(&[&["query", "doc/row/'full name'", "a.txt"], &flags[..]].concat());
+        assert_eq!(read.output(), "Ada Lee\nBo Kim\n");
+    }
+}

@@ -11,14 +11,13 @@ use crate::store::{DataError, FileOptions, InputFormat, ReadOptions};
 
 const ADVICE: &str = "use --read format=NAME or --input-format";
 
-/// `is_root` says that the user named the file, rather than a link.
 pub(super) fn format_of(
     location: &Location,
     Fetched { text, base, media_type, .. }: &Fetched,
-    is_root: bool,
+
     (options, file): (&ReadOptions, &FileOptions),
 ) -> Result<InputFormat, DataError> {
-    if let Some(format) = file.format.or(options.input_format.filter(|_| is_root)) {
+    if let Some(format) = file.format {
         return Ok(format);
     }
     let (whole, text) = (text, text.trim_start());
@@ -60,9 +59,13 @@ pub(super) fn format_of(
 }
 
 pub(super) fn format_by_name(location: &Location) -> Option<InputFormat> {
+    InputFormat::of_path(path_of(location))
+}
+
+fn path_of(location: &Location) -> &Path {
     match location {
-        Location::Local(path) => InputFormat::of_path(path),
-        Location::Remote(url) => InputFormat::of_path(Path::new(url.path())),
+        Location::Local(own) => own,
+        Location::Remote(url) => Path::new(url.path()),
     }
 }
 
@@ -85,11 +88,7 @@ pub(super) fn is_guessed(location: &Location, file: &FileOptions) -> bool {
 }
 
 fn is_plain_text(location: &Location) -> bool {
-    let path = match location {
-        Location::Local(path) => path,
-        Location::Remote(url) => Path::new(url.path()),
-    };
-    extension(path).is_some_and(|it| it == "txt")
+    extension(path_of(location)).is_some_and(|it| it == "txt")
 }
 
 /// An edge list, unless the text or the user's other options show something else.

@@ -70,10 +70,10 @@ impl FileReader {
                 side_files,
             };
         }
-        let file = options.for_file(location);
+        let file = if is_root { options.for_root(location) } else { options.for_file(location) };
         let document = fetch_data(location, fetcher, &file).and_then(|fetched| {
             let Fetched { text, encoding, base, version, .. } = &fetched;
-            let format = format_of(location, &fetched, is_root, (options, &file))?;
+            let format = format_of(location, &fetched, (options, &file))?;
             let mut side_versions = Vec::new();
             let (read, versions) = (&mut side_files, &mut side_versions);
             let mut beside = DtdFiles { document: base, fetcher, read, versions };
@@ -188,14 +188,14 @@ pub(crate) fn read_graph(
     location: &Location,
     options: &ReadOptions,
 ) -> Result<Option<(GraphFile, Vec<String>)>, DataError> {
-    let file = options.for_file(location);
-    let format = file.format.or(options.input_format).or_else(|| format_by_name(location));
+    let file = options.for_root(location);
+    let format = file.format.or_else(|| format_by_name(location));
     if file.identity || !format.is_some_and(is_listing) || Folder::at(location).is_some() {
         return Ok(None);
     }
     let fetched = fetch_data(location, &Fetcher::new(options), &file)?;
     // The text may show that a `.txt` file is a table.
-    let format = format_of(location, &fetched, true, (options, &file))?;
+    let format = format_of(location, &fetched, (options, &file))?;
     if !is_listing(format) {
         return Ok(None);
     }
