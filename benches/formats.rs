@@ -21,11 +21,8 @@ fn mondial(scratch: &Scratch) {
         std::fs::write(scratch.path(name), std::fs::read(file).expect("a public file"))
             .expect("a copy");
     }
-    scratch.save("xpath.py", include_str!("lxml/xpath.py"));
-    let python =
-        finish(scratch.command("python3").args(["-c", "import sys; print(sys.executable)"]));
-    let mut lxml = scratch.command(python.output.trim());
-    lxml.args(["xpath.py", "mondial.xml", XPATH]);
+    let mut lxml = scratch.python("lxml/xpath.py");
+    lxml.args(["mondial.xml", XPATH]);
     let mut ours = scratch.hyperdelta("run --set W=mondial.xml -e");
     ours.arg(CAPITALS);
     let names = finish(&mut ours).output.matches("'n':").count();

@@ -4,6 +4,7 @@ pub mod auctions;
 mod bibliography;
 mod figures;
 mod memory;
+pub mod people;
 mod watching;
 pub mod wordings;
 
@@ -44,6 +45,15 @@ impl Scratch {
         let mut command = Command::new(program.as_ref());
         command.current_dir(self.0.path()).stdin(Stdio::null()).stderr(Stdio::inherit());
         command.env("HYPERDELTA_CACHE_DIR", "");
+        command
+    }
+
+    /// Python with a script of these benchmarks. A launcher's own time is left out.
+    pub fn python(&self, script: &str) -> Command {
+        let python =
+            finish(self.command("python3").args(["-c", "import sys; print(sys.executable)"]));
+        let mut command = self.command(python.output.trim());
+        command.arg(Path::new(env!("CARGO_MANIFEST_DIR")).join("benches").join(script));
         command
     }
 

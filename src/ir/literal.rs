@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
 use super::RelationId;
-use crate::model::{Comparison, Function, LabelRelation};
+use crate::model::{Function, Test};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Var(pub(crate) u32);
@@ -66,50 +66,9 @@ impl From<Constant> for Operand {
     }
 }
 
-/// A relation between the texts of two labels.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub(crate) enum Test {
-    Text(LabelRelation),
-    Number(Comparison),
-    /// As numbers if both are, and otherwise as texts.
-    Order(Comparison),
-    /// The left is a label. This and those below do not look at the right.
-    HasValue,
-    /// The left is a text, other than the empty one, that spells no number.
-    IsNoNumber,
-    /// A function has failed to give the left.
-    IsUndefined,
-}
-
 impl Test {
     pub(crate) fn of(self, operand: &Operand) -> Literal {
         Literal::Test(self, operand.clone(), Operand::NOTHING)
-    }
-
-    pub(crate) fn reads_texts(self) -> bool {
-        !matches!(self, Self::HasValue | Self::IsUndefined)
-    }
-
-    /// Its comparison, if that can bound a range.
-    pub(crate) fn as_ordering(self) -> Option<Comparison> {
-        match self {
-            Self::Text(LabelRelation::Compare(order))
-            | Self::Number(order)
-            | Self::Order(order) => Some(order).filter(|&it| it != Comparison::Equal),
-            _ => None,
-        }
-    }
-
-    /// For an ordering, what holds with the sides swapped.
-    pub(crate) fn flipped(self) -> Self {
-        match self {
-            Self::Text(LabelRelation::Compare(order)) => {
-                Self::Text(LabelRelation::Compare(order.flipped()))
-            }
-            Self::Number(order) => Self::Number(order.flipped()),
-            Self::Order(order) => Self::Order(order.flipped()),
-            other => other,
-        }
     }
 }
 

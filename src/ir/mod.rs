@@ -11,12 +11,13 @@ mod literal;
 mod optimise;
 mod plan;
 mod program;
+mod reach;
 mod reducer;
 mod relation_id;
 
 pub(crate) use self::literal::{
-    Body, Constant, Literal, Operand, Rule, Test, Var, Vars, any_of, is_false, negation,
-    relations_of, same, size_of, vars_of,
+    Body, Constant, Literal, Operand, Rule, Var, Vars, any_of, is_false, negation, relations_of,
+    same, size_of, vars_of,
 };
 pub(crate) use self::optimise::{SetAccess, optimise};
 pub(crate) use self::plan::{
@@ -24,5 +25,7 @@ pub(crate) use self::plan::{
     RangeJoin,
 };
 pub(crate) use self::program::{Access, Definition, Input, Program};
+pub(crate) use self::reach::paths_reached;
 pub(crate) use self::reducer::{Collation, Reducer, SortKey};
 pub(crate) use self::relation_id::RelationId;
+pub(crate) use crate::model::Test;

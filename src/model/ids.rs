@@ -24,6 +24,11 @@ impl Label {
     /// The first in the order of ids, for the start of a range.
     pub(crate) const LEAST: Self = Self(0);
 
+    /// For what is written without a label. Being a numeral, it is the same in every table.
+    pub(crate) const UNWRITTEN: Self = Self(NUMERAL);
+    /// The numeral.
+    pub(crate) const ONE: Self = Self(NUMERAL | 1);
+
     pub(super) fn interned(slot: u32) -> Self {
         debug_assert!(slot < Self::LIMIT);
         Self(slot)

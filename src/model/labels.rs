@@ -16,6 +16,11 @@ impl LabelTable {
         parse_numeral(text).unwrap_or_else(|| Label::interned(self.0.intern(text)))
     }
 
+    /// Forgets the labels that have come since it had `len`.
+    pub(crate) fn truncate(&mut self, len: usize) {
+        self.0.truncate(len);
+    }
+
     /// Adds the labels of `other`.
     pub(crate) fn import(&mut self, other: &Self) -> Translation {
         self.0.reserve_for(&other.0);

@@ -20,7 +20,7 @@ mod texts;
 mod threads;
 mod url_escapes;
 
-pub(crate) use self::comparison::{Comparison, LabelRelation};
+pub(crate) use self::comparison::{Comparison, LabelRelation, Test};
 pub(crate) use self::decimal::{
     MAX_FRACTION_DIGITS, MAX_WHOLE_DIGITS, canonical_decimal, compare_decimals, is_decimal,
 };
@@ -39,4 +39,6 @@ pub(crate) use self::set_map::SetMap;
 pub(crate) use self::source::{Place, Source, Span};
 pub(crate) use self::spelling::{AtomText, Field, LabelText, PathStep, SimpleName, is_unprintable};
 pub(crate) use self::texts::{Texts, spread};
-pub(crate) use self::threads::{map_concurrently, on_all_cores, sort_in_parallel, with_deep_stack};
+pub(crate) use self::threads::{
+    map_concurrently, map_in_parallel, on_all_cores, sort_in_parallel, with_deep_stack,
+};

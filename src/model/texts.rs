@@ -76,7 +76,7 @@ impl Texts {
     }
 
     /// Removing a text twice does nothing the second time.
-    pub(super) fn remove(&mut self, number: u32) {
+    pub(crate) fn remove(&mut self, number: u32) {
         let hash = self.hash(self.get(number));
         let Ok(entry) = self.index.find_entry(spread(hash), |key| key.number == number) else {
             return;
@@ -86,6 +86,20 @@ impl Texts {
         self.vacant.push(number);
         if self.dead_bytes > self.arena.len() / 2 + self.spans.len() {
             self.compact();
+        }
+    }
+
+    /// Forgets all but the first `len` texts. None may have been removed.
+    pub(super) fn truncate(&mut self, len: usize) {
+        for number in (len as u32..self.spans.len() as u32).rev() {
+            let hash = spread(self.hash(self.get(number)));
+            if let Ok(entry) = self.index.find_entry(hash, |key| key.number == number) {
+                entry.remove();
+            }
+        }
+        if let Some(first) = self.spans.get(len) {
+            self.arena.truncate(first.start);
+            self.spans.truncate(len);
         }
     }
 

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use std::sync::LazyLock;
 use std::thread;
 
-use rayon::slice::ParallelSliceMut;
+use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 /// Only the pages that are touched take memory.
@@ -57,6 +57,18 @@ pub(crate) fn sort_in_parallel<T: Send>(
     } else {
         on_all_cores(|| items.par_sort_unstable_by(compare));
     }
+}
+
+/// Maps parts of some size, on all cores if there are enough of them.
+pub(crate) fn map_in_parallel<T: Send, R: Send>(
+    parts: &mut [T],
+    work: impl Fn(&mut T) -> R + Send + Sync,
+) -> Vec<R> {
+    const MIN_PARALLEL: usize = 48;
+    if parts.len() < MIN_PARALLEL {
+        return parts.iter_mut().map(work).collect();
+    }
+    on_all_cores(|| parts.par_iter_mut().map(work).collect())
 }
 
 /// Maps `items` on up to `width` threads, for work that mostly waits.

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use crate::ir::{Collation, SortKey, Test};
-use crate::model::{Label, LabelRelation, Labels, Undefined, Value, compare_decimals, is_decimal};
+use crate::model::{Label, Labels, Undefined, Value, compare_decimals, is_decimal};
 
 /// False of anything but labels, except where it tests for just that.
 pub(crate) fn passes_test(test: Test, left: Value, right: Value, labels: &Labels) -> bool {
@@ -12,7 +12,7 @@ pub(crate) fn passes_test(test: Test, left: Value, right: Value, labels: &Labels
         (Test::IsUndefined, ..) => return Undefined::of(left).is_some(),
         (Test::IsNoNumber, Some(left), _) => {
             return left.as_numeral().is_none()
-                && labels.with_text(left, |text| !text.is_empty() && !is_decimal(text));
+                && labels.with_text(left, |text| test.holds(text, ""));
         }
         (_, Some(left), Some(right)) => (left, right),
         _ => return false,
@@ -22,18 +22,7 @@ pub(crate) fn passes_test(test: Test, left: Value, right: Value, labels: &Labels
     {
         return wanted.holds(left.cmp(&right));
     }
-    with_texts(left, right, labels, |left, right| match test {
-        // UTF-8 sorts by code point.
-        Test::Text(LabelRelation::Compare(wanted)) => wanted.holds(left.cmp(right)),
-        Test::Text(LabelRelation::StartsWith) => left.starts_with(right),
-        Test::Text(LabelRelation::EndsWith) => left.ends_with(right),
-        Test::Text(LabelRelation::Contains) => left.contains(right),
-        Test::Number(wanted) => compare_decimals(left, right).is_some_and(|it| wanted.holds(it)),
-        Test::Order(wanted) => {
-            wanted.holds(compare_decimals(left, right).unwrap_or_else(|| left.cmp(right)))
-        }
-        Test::HasValue | Test::IsNoNumber | Test::IsUndefined => false,
-    })
+    with_texts(left, right, labels, |left, right| test.holds(left, right))
 }
 
 fn with_texts<R>(

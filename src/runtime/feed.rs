@@ -151,10 +151,10 @@ impl<T: Timestamp, R: Row> Feed<T, R> {
                 change.each_difference(
                     scan,
                     (share.worker, share.workers),
-                    |table, index, is_added| {
+                    |cells, occurrence, is_added| {
                         let diff = if is_added { 1 } else { -1 };
                         let row = R::build(scan.facets.len(), |column| match scan.facets[column] {
-                            Facet::Value => match table.value(index, scan.selection) {
+                            Facet::Value => match occurrence.value(scan.selection) {
                                 OccurrenceText::Stored(value) => value,
                                 OccurrenceText::Joined(text) => {
                                     let value = maker.intern(&text);
@@ -162,7 +162,7 @@ impl<T: Timestamp, R: Row> Feed<T, R> {
                                     value
                                 }
                             },
-                            facet => table.facet(index, facet, scan.selection),
+                            _ => cells[column],
                         });
                         port.send((row, time.clone(), diff));
                         sent += 1;

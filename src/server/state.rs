@@ -81,7 +81,8 @@ impl ServerState {
         mut settings: Settings,
         waker: Waker,
     ) -> Result<Self, SessionError> {
-        (settings.data.live, settings.data.versions) = (true, true);
+        (settings.data.live, settings.data.awaits_lines, settings.data.versions) =
+            (true, true, true);
         (settings.profile, settings.max_rows) = (false, Some(options.limits.max_rows));
         let mut roots = options.files.clone();
         let constants = settings.sets.iter().map(|(_, set)| &set.file);

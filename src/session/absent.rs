@@ -3,10 +3,11 @@
 use foldhash::HashSet;
 
 use super::Database;
-use super::astray::astray_warning;
+use super::astray::{astray_warning, finds_nothing};
 use crate::delta::check::tree::Query;
 use crate::model::SetName;
 use crate::model::{Edge, Label, LabelText, Labels, SetId, nearest};
+use crate::store::ReadOptions;
 
 /// Bounds the search for the nearest label, since most labels of large data are mere values.
 const MAX_CANDIDATES: usize = 20_000;
@@ -33,6 +34,14 @@ impl Database {
     ) -> Vec<String> {
         let queries = Vec::from_iter(queries);
         let vocabularies = || queries.iter().map(|query| &query.vocabulary);
+        if self.store.is_projected() && self.holds_all_data() {
+            let is_astray = vocabularies()
+                .flat_map(|it| it.expectations())
+                .any(|it| finds_nothing(it, &self.store));
+            if is_astray || !self.labels_absent_from(&queries, edges).is_empty() {
+                return self.warnings_of_whole_files(&queries);
+            }
+        }
         let astray = vocabularies()
             .flat_map(|it| it.expectations())
             .filter_map(|it| astray_warning(it, &self.store));
@@ -43,6 +52,15 @@ impl Database {
         let bare = vocabularies().flat_map(|it| it.compared()).filter(is_bare).map(|(name, place)| format!(
  "{place}: {name} has no outgoing edge, so it equals every vertex that has none; to tell vertices apart, use --read identity=yes"));
         doubts.chain(astray).chain(bare).chain(self.labels_absent_from(&queries, edges)).collect()
+    }
+
+    /// A label that is not where the queries look may be in what has been left out.
+    fn warnings_of_whole_files(&self, queries: &[&Query]) -> Vec<String> {
+        let mut whole =
+            Self::new(ReadOptions { live: false, progress: None, ..self.store.options().clone() });
+        let data = whole.load(self.store.root_names(), &[]);
+        data.map(|data| whole.absent_label_warnings(queries.to_vec(), &data.added))
+            .unwrap_or_default()
     }
 
     fn labels_absent_from(&self, queries: &[&Query], edges: &[Edge]) -> Vec<String> {

@@ -31,6 +31,11 @@ pub(super) fn astray_warning(expectation: &Expectation, store: &Store) -> Option
     ))
 }
 
+/// Whether the step is known to match nothing.
+pub(super) fn finds_nothing(Expectation { route, label, .. }: &Expectation, store: &Store) -> bool {
+    store.labels().find(label).is_none_or(|wanted| sets_without(route, wanted, store).is_some())
+}
+
 /// The sets that `route` leads to, unless one of them may have `label`. Depth first, since in a
 /// query that is right the very first one mostly has.
 fn sets_without(route: &Route, label: Label, store: &Store) -> Option<Vec<SetId>> {

@@ -9,11 +9,14 @@ use super::{Advance, Database, QueryRun, SessionError, Settings};
 use crate::delta::check::tree::Query;
 use crate::delta::{QueryProgram, Reach};
 use crate::ir::ExecutionMode;
+use crate::ir::paths_reached;
 use crate::links::LinkLoader;
+use crate::model::with_deep_stack;
 use crate::model::{Location, SetName};
 use crate::output::Outcome;
 use crate::runtime::{CancellationToken, Cost, CostCentre, EngineError, EngineLabels};
 use crate::store::Change;
+use crate::store::PathAutomaton;
 
 pub(super) struct LiveQueries {
     pub(super) database: Database,
@@ -29,6 +32,8 @@ pub(super) struct LiveQueries {
     queries: Vec<Query>,
     /// The sets that those queries name.
     roots: Vec<SetName>,
+    /// What they read of those.
+    paths: Arc<PathAutomaton>,
     /// Queries that take over as soon as their data can be loaded.
     revision: Option<Revision>,
 }
@@ -50,6 +55,7 @@ struct Revision {
     /// The program of the queries that are new.
     program: Option<QueryProgram>,
     roots: Vec<SetName>,
+    paths: Arc<PathAutomaton>,
 }
 
 impl LiveQueries {
@@ -67,6 +73,7 @@ impl LiveQueries {
             is_owing,
             queries,
             roots,
+            paths: Arc::new(PathAutomaton::new()),
             revision,
         }
     }
@@ -83,13 +90,16 @@ impl LiveQueries {
             let chosen: Vec<_> = chosen.map(|(query, _)| query).collect();
             (!chosen.is_empty()).then(|| self.settings.compile(chosen, self.reach)).transpose()
         };
-        // The kept queries are compiled only to learn which files they still need.
+        // The kept queries are compiled only to learn what data they still need.
         let (kept, program) = (compile(true)?, compile(false)?);
         if program.as_ref().is_some_and(|it| it.rules.reads_occurrences()) {
             self.database.store.track_occurrences();
         }
         let roots = kept.iter().chain(&program).flat_map(|it| it.rules.names.clone()).collect();
-        self.revision = Some(Revision { queries, previous, program, roots });
+        let paths = Arc::new(with_deep_stack(|| {
+            paths_reached(kept.iter().chain(&program).map(|it| &it.rules))
+        }));
+        self.revision = Some(Revision { queries, previous, program, roots, paths });
         Ok(())
     }
 
@@ -109,9 +119,9 @@ impl LiveQueries {
         let (revision, is_first_load) = (self.revision.take(), self.roots.is_empty());
         let differs =
             std::mem::replace(&mut self.is_owing, true) || !change.is_empty() || revision.is_some();
-        let program = revision.and_then(|Revision { queries, previous, program, roots }| {
+        let program = revision.and_then(|Revision { queries, previous, program, roots, paths }| {
             self.renumber(&previous);
-            (self.queries, self.roots) = (queries, roots);
+            (self.queries, self.roots, self.paths) = (queries, roots, paths);
             program
         });
         self.step(&change)?;
@@ -146,6 +156,7 @@ impl LiveQueries {
     fn update(&mut self, changed: &[Location]) -> Result<Change, SessionError> {
         let roots = self.revision.as_ref().map_or(&self.roots, |revision| &revision.roots);
         let store = &mut self.database.store;
+        store.project(self.revision.as_ref().map_or(&self.paths, |revision| &revision.paths));
         let updated = store.update(roots, &[], changed);
         if updated.is_ok() || self.settings.eager || !store.has_damaged_links() {
             return Ok(updated?);

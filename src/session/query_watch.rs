@@ -33,7 +33,7 @@ impl QueryWatch {
         naming: Naming,
         style: Style,
     ) -> Self {
-        settings.data.live = true;
+        (settings.data.live, settings.data.awaits_lines) = (true, true);
         let expands = matches!(naming, Naming::Expand);
         Self {
             inputs,

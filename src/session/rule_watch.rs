@@ -39,7 +39,7 @@ impl RuleWatch {
         mode: OutputMode,
         mut settings: Settings,
     ) -> Self {
-        (settings.data.live, settings.profile) = (true, false);
+        (settings.data.live, settings.data.awaits_lines, settings.profile) = (true, true, false);
         let database = Database::new(settings.data.clone());
         let spelling =
             Spelling::new(database.labels().clone(), Location::within(&settings.directory));

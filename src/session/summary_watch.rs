@@ -21,7 +21,7 @@ pub(crate) struct SummaryWatch {
 
 impl SummaryWatch {
     pub(crate) fn new(files: Vec<Location>, mut settings: Settings) -> Self {
-        (settings.data.live, settings.profile) = (true, false);
+        (settings.data.live, settings.data.awaits_lines, settings.profile) = (true, true, false);
         Self { database: Database::new(settings.data.clone()), files, settings, engine: None }
     }
 

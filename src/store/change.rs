@@ -72,19 +72,20 @@ impl Change {
                 .all(|sets| sets.is_empty())
     }
 
-    /// Makes the difference net. A document set can leave one part of its file and enter another.
-    pub(super) fn cancel_opposites(&mut self) {
+    /// Makes the difference net. Edges are looked at only if one `may_have_moved` within its file.
+    pub(super) fn cancel_opposites(&mut self, may_have_moved: bool) {
         cancel(&mut self.repeating, &mut self.unrepeating);
-        if cancel(&mut self.named, &mut self.unnamed) {
+        cancel(&mut self.named, &mut self.unnamed);
+        if may_have_moved {
             cancel(&mut self.added, &mut self.removed);
         }
     }
 }
 
-/// Takes what the two have in common out of both, as often as both have it, and says whether there was any.
-fn cancel<T: Copy + Eq + Hash>(come: &mut Vec<T>, gone: &mut Vec<T>) -> bool {
+/// Takes what the two have in common out of both, as often as both have it.
+fn cancel<T: Copy + Eq + Hash>(come: &mut Vec<T>, gone: &mut Vec<T>) {
     if gone.is_empty() {
-        return false;
+        return;
     }
     let mut unmatched: HashMap<T, u32> = HashMap::default();
     gone.iter().for_each(|&item| *unmatched.entry(item).or_default() += 1);
@@ -92,7 +93,5 @@ fn cancel<T: Copy + Eq + Hash>(come: &mut Vec<T>, gone: &mut Vec<T>) -> bool {
         unmatched.get_mut(item).filter(|count| **count > 0).map(|count| *count -= 1).is_some()
     };
     come.retain(|item| !take(item));
-    let before = gone.len();
     gone.retain(take);
-    gone.len() < before
 }

@@ -65,6 +65,12 @@ pub(crate) struct FilePosition {
     column: u32,
 }
 
+impl Default for FilePosition {
+    fn default() -> Self {
+        Self::START
+    }
+}
+
 impl FilePosition {
     pub(super) const START: Self = Self { line: 1, column: 1 };
 
@@ -75,14 +81,24 @@ impl FilePosition {
     /// Where one stands after reading `text` from here.
     pub(super) fn after(self, text: &str) -> Self {
         let breaks = memchr::memchr_iter(b'\n', text.as_bytes()).count() as u32;
-        let (column, last_line) = match text.rsplit_once('\n') {
-            Some((_, last_line)) => (1, last_line),
+        let (column, last_line) = match memchr::memrchr(b'\n', text.as_bytes()) {
+            Some(at) => (1, &text[at + 1..]),
             None => (self.column, text),
         };
         Self {
             line: self.line.saturating_add(breaks),
             column: column.saturating_add(last_line.chars().count() as u32),
         }
+    }
+
+    /// Where one stands after a text that, by itself, would end at `extent`.
+    pub(super) fn then(self, extent: Self) -> Self {
+        let column = if extent.line == 1 {
+            self.column.saturating_add(extent.column - 1)
+        } else {
+            extent.column
+        };
+        Self { line: self.line.saturating_add(extent.line - 1), column }
     }
 
     pub(super) fn line(self) -> u32 {

@@ -73,6 +73,11 @@ impl FileOptions {
         options
     }
 
+    /// Whether the user has said what gives ids, or refers to them.
+    pub(super) fn has_references(&self) -> bool {
+        !self.ids.is_empty() || self.refs.is_some()
+    }
+
     /// The error is what was expected.
     fn set(&mut self, key: &str, value: &str) -> Result<(), String> {
         let names = || {

@@ -86,6 +86,11 @@ impl InputFormat {
         self.names().extensions[0]
     }
 
+    /// Whether a file grows by whole lines, as a log does.
+    pub(super) fn has_lines(self) -> bool {
+        matches!(self, Self::Jsonl | Self::Csv | Self::Tsv | Self::Edges | Self::Nt | Self::Nq)
+    }
+
     pub(crate) fn of_name(name: &str) -> Option<Self> {
         let is_it = |own: &&str| own.eq_ignore_ascii_case(name);
         Self::ALL.into_iter().find(|format| format.names().extensions.iter().any(is_it))

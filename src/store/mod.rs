@@ -5,6 +5,7 @@
 //! `write` turns sets into files again.
 
 mod change;
+mod chunk;
 mod document;
 mod encoding;
 mod error;
@@ -13,8 +14,10 @@ mod file_options;
 mod format;
 mod graph_file;
 mod monitor;
+mod names;
 mod occurrence;
 mod options;
+mod projection;
 mod read;
 mod sets;
 #[cfg(test)]
@@ -31,6 +34,9 @@ pub(crate) use self::graph_file::{GraphFile, minimal_graph};
 pub(crate) use self::monitor::{ChangeMonitor, FileStamp, PendingChanges, Waker};
 pub(crate) use self::occurrence::{OccurrenceText, TableChange};
 pub(crate) use self::options::{Limits, LoadProgress, ReadOptions, TextMode};
+pub(crate) use self::projection::{
+    ChildTest, Condition, Guard, PathAutomaton, State, Subject, TextTest, Transition,
+};
 #[cfg(fuzzing)]
 pub(crate) use self::read::read_in_isolation;
 pub(crate) use self::read::{Element, FileReader, Prefetched, read_graph};

@@ -33,6 +33,10 @@ pub(crate) struct ReadOptions {
     pub(crate) versions: bool,
     /// Without it, labels are never reclaimed and downloads are not kept for revalidation.
     pub(crate) live: bool,
+    /// Whether a last line that has no end and does not parse is taken to be still on its way.
+    pub(crate) awaits_lines: bool,
+    /// How much of a file is read again at the least. Chosen by its size when absent.
+    pub(crate) chunk_bytes: Option<NonZeroUsize>,
     pub(crate) progress: Option<Arc<dyn Fn(LoadProgress) + Send + Sync>>,
 }
 
@@ -68,6 +72,10 @@ impl Default for ReadOptions {
             cache: None,
             versions: false,
             live: false,
+            awaits_lines: false,
+            chunk_bytes: std::env::var("HYPERDELTA_CHUNK_BYTES")
+                .ok()
+                .and_then(|it| it.parse().ok()),
             progress: None,
         }
     }

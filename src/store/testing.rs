@@ -63,7 +63,7 @@ impl Fixture {
         self.store.take_warnings().iter().map(|warning| self.shorten(warning)).collect()
     }
 
-    fn shorten(&self, message: &impl ToString) -> String {
+    pub(super) fn shorten(&self, message: &impl ToString) -> String {
         message.to_string().replace(&format!("{}/", self.folder.path().display()), "")
     }
 

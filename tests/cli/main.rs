@@ -23,6 +23,7 @@ mod network;
 mod optimiser;
 mod oracle_client;
 mod outline;
+mod projection;
 mod rdf;
 mod read_options;
 mod readers;

@@ -86,3 +86,35 @@ fn n_triples() {
     let query = "set query collect { 'kind':n where path <./d.nt#x:a> 'x:is'*/'x:name' <n> }";
     follows("d.nt", query, &versions(first, &edits));
 }
+
+#[test]
+fn a_last_line_that_does_not_parse_waits_for_its_end() {
+    let logs = [
+        ("log.jsonl", "item/a", "{\"a\":\"x\"}\n", "{\"a\":\"é\"}\n"),
+        ("log.csv", "row/a", "a,b\nx,1\n", "\"é\",2\n"),
+        ("log.edges", "_/fst", "x y\n", "é y\n"),
+        ("log.nt", "_/snd", "<a:s> <a:p> \"x\" .\n", "<a:s> <a:p> \"é\" .\n"),
+    ];
+    for (file, path, start, line) in logs {
+        // Long enough to be patched, and cut after a character and inside it.
+        let start = start.to_owned() + &format!("{}\n", start.lines().last().unwrap()).repeat(2000);
+        let cut_after = |bytes| {
+            [start.as_bytes(), &line.as_bytes()[..line.find('é').unwrap() + bytes]].concat()
+        };
+        let sandbox = Sandbox::with(&[]);
+        std::fs::write(sandbox.path(file), cut_after(2)).unwrap();
+        let query = format!("set query collect {{'n':n where path <./{file}> {path} <n>}}");
+        sandbox.run(&["run", "-e", &query]).assert_fails(3, file);
+        let mut watch = Watching::json(&sandbox, &["-e", &query]);
+        watch.expect(&["{n{x}}"]);
+        for bytes in [1, 2] {
+            sandbox.save(file, &(start.clone() + line));
+            watch.expect(&["{n{x} n{é}}"]);
+            std::fs::write(sandbox.path("draft"), cut_after(bytes)).unwrap();
+            sandbox.rename("draft", file);
+            watch.expect(&["{n{x}}"]);
+        }
+        sandbox.save(file, &format!("{}\n", String::from_utf8(cut_after(2)).unwrap()));
+        assert!(watch.change().is_err_and(|error| error.contains(file)), "{file}");
+    }
+}

@@ -16,11 +16,12 @@ use crate::json::Json;
 /// Only a hang takes this long.
 const PATIENCE: Duration = Duration::from_secs(120);
 
-pub struct Folder(TempDir);
+/// With the size of the chunks that its files are read in.
+pub struct Folder(TempDir, usize);
 
 impl Folder {
     pub fn new(data: &impl Data, script: &str) -> Self {
-        let folder = Self(TempDir::new().unwrap());
+        let folder = Self(TempDir::new().unwrap(), [1, 12, 4096][script.len() % 3]);
         folder.write("run.delta", script);
         folder.write("watch.delta", &format!("{script}set query (./clock.wdb#state U {{}});\n"));
         folder.save(data, 0);
@@ -72,6 +73,7 @@ impl Folder {
             .arg(format!("{command}.delta"))
             .current_dir(self.0.path())
             .env("HYPERDELTA_CACHE_DIR", "")
+            .env("HYPERDELTA_CHUNK_BYTES", self.1.to_string())
             .stdin(Stdio::null())
             .stdout(Stdio::piped())
             .stderr(messages.try_clone().unwrap())

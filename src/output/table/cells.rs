@@ -37,7 +37,7 @@ impl CellReader<'_> {
 
     fn occurrence(&self, cells: &[Value]) -> Option<Datum> {
         let occurrence = self.store.occurrence(cells[0], cells[1])?;
-        let here = &occurrence.table.own.location;
+        let here = &occurrence.table.source.location;
         Some(occurrence.datum(|set| {
             self.store.name(set).map(|name| name.written_from(here)).unwrap_or_default()
         }))

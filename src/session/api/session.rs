@@ -2,11 +2,13 @@
 
 use std::fmt;
 use std::path::Path;
+use std::sync::Arc;
 use std::time::SystemTime;
 
 use super::{Answer, Error, Options, Queries, Watch};
 use crate::delta::Reach;
 use crate::delta::check::Library;
+use crate::ir::paths_reached;
 use crate::model::{SetName, with_deep_stack};
 use crate::runtime::{CancellationToken, Engine};
 use crate::session::cached::CachedDatabase;
@@ -79,6 +81,11 @@ impl Session {
         }
         if queries.program.rules.reads_occurrences() {
             self.cached.database.store.track_occurrences();
+        }
+        // Where further queries are to come, they should find their data there.
+        if !self.options.settings.data.live {
+            let paths = with_deep_stack(|| paths_reached([&queries.program.rules]));
+            self.cached.database.store.project(&Arc::new(paths));
         }
         let names = &queries.program.rules.names;
         with_deep_stack(|| self.with_data(names, |session, data| session.answer(queries, data)))

@@ -14,6 +14,8 @@ pub(super) struct Hints {
     pub(super) served: Option<TextEncoding>,
     /// From the user, for a file that marks nothing and is not UTF-8.
     pub(super) fallback: Option<TextEncoding>,
+    /// Whether a last line that ends in the middle of a character is left out.
+    pub(super) awaits_lines: bool,
 }
 
 /// Decodes text that did not come from a file. `name` stands for it in errors.
@@ -25,7 +27,7 @@ pub(crate) fn decode_text(name: &str, bytes: &[u8]) -> Result<String, DataError>
 pub(super) fn decode(
     file: &dyn std::fmt::Display,
     mut bytes: Vec<u8>,
-    Hints { forced, served, fallback }: Hints,
+    Hints { forced, served, fallback, awaits_lines }: Hints,
 ) -> Result<(String, TextEncoding), DataError> {
     // Which end comes first is plain from the zeros, and the name of an encoding may not tell.
     let evident = take_mark(&mut bytes).or_else(|| by_zeros(&bytes));
@@ -36,6 +38,13 @@ pub(super) fn decode(
     let encoding = (evident.or(forced).or(declared).or(served))
         .or(fallback.filter(|_| str::from_utf8(&bytes).is_err()))
         .unwrap_or(TextEncoding::Standard(UTF_8));
+    if awaits_lines
+        && encoding == TextEncoding::Standard(UTF_8)
+        && let Some(last) = memchr::memrchr(b'\n', &bytes)
+        && str::from_utf8(&bytes[last..]).is_err_and(|error| error.error_len().is_none())
+    {
+        bytes.truncate(last + 1);
+    }
     let text = match encoding {
         TextEncoding::Standard(encoding) => decode_as(encoding, bytes),
         TextEncoding::Utf32 { is_big_endian } => decode_utf32(&bytes, is_big_endian),

@@ -81,7 +81,7 @@ impl Fetcher {
 
     /// For a file that is no data. It has no place for a warning, so that is an error.
     pub(crate) fn fetch(&self, location: &Location) -> Result<Fetched, DataError> {
-        let fetched = self.fetch_as(location, None)?;
+        let fetched = self.fetch_as(location, None, false)?;
         let Some(warning) = fetched.warning else { return Ok(fetched) };
         Err(DataError::unreadable(location, format!("{warning}; give that URL if you trust it")))
     }
@@ -91,6 +91,7 @@ impl Fetcher {
         &self,
         location: &Location,
         forced: Option<TextEncoding>,
+        awaits_lines: bool,
     ) -> Result<Fetched, DataError> {
         let unreadable = |reason: String| DataError::unreadable(location, reason);
         let mut warning = None;
@@ -117,7 +118,8 @@ impl Fetcher {
             }
         };
         let bytes = decompressed(bytes, self.max_size).map_err(unreadable)?;
-        let (text, encoding) = decode(location, bytes, Hints { forced, served, ..self.hints })?;
+        let (text, encoding) =
+            decode(location, bytes, Hints { forced, served, awaits_lines, ..self.hints })?;
         Ok(Fetched { text, encoding, media_type, base, version, warning })
     }
 

@@ -1,4 +1,4 @@
-//! Decides which record of a file's new version is which of the old, and numbers the others between.
+//! Decides which record of a new stretch of a file is which of the old.
 //!
 //! Any matching that keeps the order is correct; a good one makes the change small.
 
@@ -8,49 +8,38 @@ use std::hash::BuildHasher;
 use foldhash::HashMap;
 use foldhash::quality::FixedState;
 
-use super::record::child_records;
-use super::{Marks, Record};
+use super::record::{Marks, Record, child_records};
 use crate::model::Label;
 
-/// The widest gap between the order keys of neighbours.
-const MAX_SPACING: u64 = 1 << 20;
-
-/// Gives each record of `new` its order key, and the version of an equal predecessor if it has one.
-/// `inherit` sees each pair of an old index and a new record.
-pub(crate) fn inherit_places(
-    old: &[Record],
-    new: &mut [Record],
-    mut inherit: impl FnMut(usize, &mut Record),
-) {
-    let version = new[0].member.version;
-    if !old.is_empty() {
-        let (before, after) = (digests(old), digests(new));
-        let mut pending = vec![(0, 0)];
-        while let Some((was, is)) = pending.pop() {
-            let len = new[is].end as usize - is;
-            let is_equal = before[was] == after[is] && old[was].end as usize - was == len;
-            for offset in 0..if is_equal { len } else { 1 } {
-                let (former, record) = (old[was + offset].member, &mut new[is + offset]);
-                record.member.order = former.order;
-                record.member.version = if is_equal { former.version } else { version };
-                inherit(was + offset, record);
-            }
-            if !is_equal {
-                let ours = Sibling::of(old, &before, was);
-                pair_in_order(&ours, &Sibling::of(new, &after, is), &mut pending);
-            }
+/// Gives each record of `new` that has a predecessor its order key, its shadow, and its version too
+/// if they are equal.
+pub(super) fn inherit_places(old: &[Record], new: &mut [Record]) {
+    let (before, after) = (digests(old), digests(new));
+    let mut pending = vec![(0, 0)];
+    while let Some((was, is)) = pending.pop() {
+        let len = new[is].end as usize - is;
+        let is_equal = before[was] == after[is] && old[was].end as usize - was == len;
+        for offset in 0..if is_equal { len } else { 1 } {
+            let (former, placed) = (old[was + offset].member, &mut new[is + offset].member);
+            placed.order = former.order;
+            placed.version = if is_equal { former.version } else { placed.version };
+            placed.target = if former.target == former.set { placed.set } else { former.target };
+        }
+        if !is_equal {
+            let ours = Sibling::of(old, &before, was);
+            pair_in_order(&ours, &Sibling::of(new, &after, is), &mut pending);
         }
     }
-    number_the_rest(new, version);
 }
 
 /// A hash of each record with all that is inside it.
 fn digests(records: &[Record]) -> Vec<u64> {
     let (hasher, mut digests) = (FixedState::default(), vec![0; records.len()]);
     for (index, record) in records.iter().enumerate().rev() {
-        let link = record.marks.contains(Marks::LINK).then_some(record.member.set);
+        let link =
+            record.marks.intersects(Marks::LINK | Marks::SPREAD).then_some(record.member.set);
         let own = hasher.hash_one((record.label, record.text, record.marks, link));
-        digests[index] = child_records(records, index)
+        digests[index] = child_records(records, record.inside(index))
             .fold(own, |sum, child| hasher.hash_one((sum, digests[child])));
     }
     digests
@@ -67,7 +56,7 @@ impl Sibling {
     fn of(records: &[Record], digests: &[u64], parent: usize) -> Vec<Self> {
         let sibling =
             |index: usize| Self { index, label: records[index].label, digest: digests[index] };
-        child_records(records, parent).map(sibling).collect()
+        child_records(records, records[parent].inside(parent)).map(sibling).collect()
     }
 }
 
@@ -108,33 +97,4 @@ fn longest_rising(pairs: Vec<(usize, usize)>) -> Vec<(usize, usize)> {
     let mut rising: Vec<_> = chain.map(|at| pairs[at]).collect();
     rising.reverse();
     rising
-}
-
-/// Where a gap is too narrow, ever more neighbours are numbered anew. Those get `version`, since
-/// their keys may have been others'.
-fn number_the_rest(records: &mut [Record], version: u32) {
-    let len = records.len();
-    let spacing = (u64::from(u32::MAX) / 2 / len as u64).clamp(1, MAX_SPACING);
-    let next_numbered = |records: &[Record], from: usize| {
-        (from..len).find(|&at| records[at].member.order != 0).unwrap_or(len)
-    };
-    let mut next = 0;
-    while let Some(mut start) = (next..len).find(|&at| records[at].member.order == 0) {
-        let (mut end, mut least_step) = (next_numbered(records, start), 1);
-        let (below, step) = loop {
-            let below = start.checked_sub(1).map_or(0, |at| records[at].member.order);
-            let above = records.get(end).map_or(u32::MAX, |record| record.member.order);
-            let step = u64::from(above - below) / (end - start + 1) as u64;
-            if step >= least_step || end - start == len {
-                break (below, step.min(spacing) as u32);
-            }
-            let width = end - start;
-            (start, end) = (start.saturating_sub(width), next_numbered(records, end + width));
-            least_step = spacing.div_ceil(16);
-        };
-        for (record, steps) in records[start..end].iter_mut().zip(1..) {
-            (record.member.order, record.member.version) = (below + steps * step, version);
-        }
-        next = end;
-    }
 }

@@ -1,13 +1,19 @@
 //! The elements of a file as they are written: in order, with repeats, and with their texts.
 
+mod chunk;
+mod definitions;
 mod difference;
 mod matching;
+mod numbering;
+mod position;
 mod record;
+mod scanner;
 mod shown;
+mod splice;
 mod table;
 
+pub(crate) use self::chunk::RecordChunk;
 pub(crate) use self::difference::TableChange;
-pub(crate) use self::matching::inherit_places;
-pub(crate) use self::record::{LiteralType, LiteralTypeId, Marks, Placed, Record};
-pub(crate) use self::shown::Occurrence;
-pub(crate) use self::table::{FileRecords, OccurrenceTable, OccurrenceText, is_own_set};
+pub(crate) use self::record::{LiteralType, LiteralTypeId, Marks, Placed, Record, child_records};
+pub(crate) use self::splice::{RecordSplice, Spliced};
+pub(crate) use self::table::{Occurrence, OccurrenceTable, OccurrenceText, TableSource};

@@ -1,6 +1,7 @@
 //! One element of a file, as it is written.
 
 use bitflags::bitflags;
+use std::ops::Range;
 
 use crate::model::{Label, SetId, Value};
 
@@ -25,20 +26,24 @@ bitflags! {
         const LINK = 1 << 6;
         /// That is in another file.
         const FOREIGN = 1 << 7;
-        /// A vertex of a graph, which is no element of anything.
+        /// It is no element of anything: a heading, or else a count of elements that are left out.
         const DETACHED = 1 << 8;
         const NUMBER = 1 << 9;
         const BOOLEAN = 1 << 10;
         const NULL = 1 << 11;
         const ARRAY = 1 << 12;
         const IN_ARRAY = 1 << 13;
+        /// Further elements of its member may lie in other chunks.
+        const SPREAD = 1 << 14;
+        /// It only holds one chunk's elements of a spread set, or one run of a vertex's.
+        const HEADING = Self::DETACHED.bits() | Self::SPREAD.bits();
         /// A link that counts as nesting, as from a folder to its files.
         const INCLUDED = 1 << 15;
     }
 }
 
-/// Records lie in the order of their starts, after one for the document set. `M` is the form of
-/// members: a reader's, or else [`Placed`].
+/// The records of a chunk lie in the order of their starts, after one for each set that is open
+/// there. `M` is the form of members: a reader's, or else [`Placed`].
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Record<M = Placed> {
     pub(crate) label: Label,
@@ -48,7 +53,7 @@ pub(crate) struct Record<M = Placed> {
     pub(crate) parent: u32,
     /// The index past the last record inside it.
     pub(crate) end: u32,
-    /// In a graph, whose readers keep no lines, the number of its edge.
+    /// From the start of its chunk. The readers of graphs keep none.
     pub(crate) line: u32,
     pub(crate) marks: Marks,
     pub(crate) literal_type: LiteralTypeId,
@@ -96,11 +101,28 @@ pub(crate) struct Placed {
     pub(crate) version: u32,
 }
 
-/// The records that lie directly inside that at `parent`.
-pub(super) fn child_records<M>(
+impl<M> Record<M> {
+    /// For how many siblings of its label it stands, if those are left out.
+    pub(crate) fn omitted(&self) -> Option<u32> {
+        self.text.as_label().filter(|_| self.marks == Marks::DETACHED)?.as_numeral()
+    }
+
+    /// Those that lie inside it, if it is at `index`.
+    pub(super) fn inside(&self, index: usize) -> Range<usize> {
+        index + 1..self.end as usize
+    }
+}
+
+/// The outermost records of `range`.
+pub(crate) fn child_records<M>(
     records: &[Record<M>],
-    parent: usize,
+    range: Range<usize>,
 ) -> impl Iterator<Item = usize> {
-    let within = move |index: usize| (index < records[parent].end as usize).then_some(index);
-    std::iter::successors(within(parent + 1), move |&index| within(records[index].end as usize))
+    let within = move |index: usize| (index < range.end).then_some(index);
+    std::iter::successors(within(range.start), move |&index| within(records[index].end as usize))
+}
+
+/// Whether `set` is one place in the data, as atoms and `{}` are not.
+pub(crate) fn is_own_set(set: SetId) -> bool {
+    set.as_stored().is_some() && set != SetId::EMPTY
 }

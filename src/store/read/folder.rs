@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use walkdir::{DirEntry, WalkDir};
 
-use super::builder::Builder;
+use super::builder::{Builder, Input};
 use crate::model::{Location, SetName};
-use crate::store::document::Document;
+use crate::store::document::{Content, DocumentSet, Revision};
 use crate::store::file_options::glob_matcher;
 use crate::store::format::extension;
 use crate::store::occurrence::Marks;
@@ -41,7 +41,7 @@ impl<'a> Folder<'a> {
         options: &ReadOptions,
         records: bool,
         listed: &mut Vec<Location>,
-    ) -> Result<Document, DataError> {
+    ) -> Result<Revision, DataError> {
         let is_data = |path: &PathBuf| {
             self.glob.is_some()
                 || InputFormat::of_path(path).or(options.input_format).is_some()
@@ -50,7 +50,8 @@ impl<'a> Folder<'a> {
         let (files, others): (Vec<_>, Vec<_>) =
             self.files(options, listed)?.into_iter().partition(is_data);
         let base = Location::within(self.directory);
-        let mut builder = Builder::new("", &base, &options.limits).recording(records);
+        let input = Input { has_occurrences: records, ..Input::new("", &base, &options.limits) };
+        let mut builder = Builder::new(input, DocumentSet::Given);
         if let Some(other) = others.first() {
             let (count, name) = (others.len(), self.relative(other));
             let advice = format!("to read it, use --read '{name}:format=NAME'");
@@ -68,12 +69,16 @@ impl<'a> Folder<'a> {
             let written = SetName { file: Location::Local(file), simple: None }.written_from(&base);
             let link = builder.link(&written, 0).map_err(|fault| self.unreadable(fault.message))?;
             let label = builder.label(name);
-            builder.add(label, link);
-            builder.mark(Marks::INCLUDED);
+            builder.add(label, link, Marks::INCLUDED);
         }
-        let document = builder.finish_tree().map_err(|fault| self.unreadable(fault.message))?;
+        let document = builder.finish().map_err(|fault| self.unreadable(fault.message))?;
         let version = options.versions.then(|| Version::of(names.join("\0").as_bytes()));
-        Ok(Document { version, ..document })
+        Ok(Revision {
+            version,
+            is_folder: true,
+            is_on_disk: true,
+            ..Revision::of(Content::Whole(Box::new(document)))
+        })
     }
 
     /// In the order of their paths.

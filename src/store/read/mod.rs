@@ -6,10 +6,13 @@ mod escapes;
 mod folder;
 mod graph;
 mod json;
+mod parse;
+mod patch;
+mod pieces;
 mod pool;
 mod rdf;
 mod reader;
-mod recorder;
+
 mod table;
 mod toml;
 mod tree;
@@ -17,9 +20,9 @@ mod wdb;
 mod xml;
 mod yaml;
 
-pub(crate) use self::pool::ReadJob;
 #[cfg(fuzzing)]
-pub(crate) use self::reader::read_in_isolation;
-pub(crate) use self::reader::{FileReader, Prefetched, read_graph};
-pub(crate) use self::recorder::Recorder;
+pub(crate) use self::parse::read_in_isolation;
+pub(crate) use self::pool::ReadJob;
+pub(crate) use self::reader::{FileReader, Prefetched, Request, read_graph};
+
 pub(crate) use self::xml::Element;

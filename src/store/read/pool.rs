@@ -8,8 +8,8 @@ use std::thread;
 use parking_lot::Mutex;
 
 use super::FileReader;
-use super::reader::Reading;
-use crate::model::Location;
+use super::reader::{Reading, Request};
+
 use crate::store::DataError;
 
 static CORES: LazyLock<usize> =
@@ -18,8 +18,7 @@ static CORES: LazyLock<usize> =
 pub(crate) struct ReadJob<K> {
     /// What the caller knows the file by.
     pub(crate) key: K,
-    pub(crate) location: Location,
-    pub(crate) is_root: bool,
+    pub(crate) request: Request,
 }
 
 impl FileReader {
@@ -29,7 +28,7 @@ impl FileReader {
         mut queue: VecDeque<ReadJob<K>>,
         mut receive: impl FnMut(K, Reading, &mut VecDeque<ReadJob<K>>) -> Result<(), DataError>,
     ) -> Result<(), DataError> {
-        let run = |job: ReadJob<K>| (job.key, self.read(&job.location, job.is_root));
+        let run = |job: ReadJob<K>| (job.key, self.read(&job.request));
         let ((job_sender, jobs), (result_sender, results)) = (mpsc::channel(), mpsc::channel());
         let jobs = Mutex::new(jobs);
         let next_job = || jobs.lock().recv().ok();
@@ -43,7 +42,7 @@ impl FileReader {
                     && running < 2 * width
                     && let Some(job) = queue.pop_front()
                 {
-                    if self.fetcher.is_remote(&job.location) {
+                    if self.fetcher.is_remote(&job.request.location) {
                         width = width.max(self.options.limits.max_connections.get());
                     }
                     if threads <= running && threads < width {

@@ -7,10 +7,11 @@ use oxrdf::{BlankNode, GraphName, Literal, NamedOrBlankNode, Quad, Term, Triple}
 use oxrdfxml::RdfXmlParser;
 use oxttl::{NQuadsParser, NTriplesParser, TriGParser, TurtleParser, TurtleSyntaxError};
 
-use super::builder::{Builder, Name};
-use crate::model::Label;
+use super::builder::{Builder, Input, Name};
+use super::pieces::{Resumable, Stop, read_chunks};
 use crate::store::Limits;
-use crate::store::document::{Document, Member};
+use crate::store::chunk::Boundary;
+use crate::store::document::{Document, DocumentSet};
 use crate::store::error::Fault;
 use crate::store::occurrence::{LiteralType, LiteralTypeId};
 
@@ -29,24 +30,48 @@ pub(super) enum RdfSyntax {
 }
 
 /// RDF/XML must have been found well-formed: its parser takes the end of a cut file for the end.
-pub(super) fn read<'a>(
+pub(super) fn read(input: Input<'_>, syntax: RdfSyntax) -> Result<Document, Fault> {
+    let (text, mut builder) = (input.text, Builder::new(input, DocumentSet::Edges));
+    if matches!(syntax, RdfSyntax::NTriples | RdfSyntax::NQuads) {
+        read_chunks(&Statements { text, syntax }, Boundary::plain(0), &mut builder)?;
+    } else {
+        read_text(text, syntax, Some(long_hexadecimal_words(text)), &mut builder)?;
+    }
+    builder.finish()
+}
+
+/// One to a line, each by itself.
+struct Statements<'a> {
     text: &'a str,
-    builder: Builder<'a>,
     syntax: RdfSyntax,
-    limits: &Limits,
-) -> Result<Document, Fault> {
-    let (edges, edge_types, types, anonymous) = Default::default();
-    let is_explicit = matches!(syntax, RdfSyntax::NTriples | RdfSyntax::NQuads);
-    let mut graph = Graph {
-        text,
-        builder,
-        edges,
-        edge_types,
-        types,
-        anonymous,
-        written_ids: (!is_explicit).then(|| long_hexadecimal_words(text)),
-        room: limits.max_entity_expansion.saturating_add(text.len() as u64),
-    };
+}
+
+impl Resumable for Statements<'_> {
+    type Notes = ();
+
+    fn read(
+        &self,
+        from: &Boundary,
+        stop: Stop,
+        builder: &mut Builder<'_>,
+        (): &mut (),
+    ) -> Result<Option<Boundary>, Fault> {
+        let end = stop.line_start(self.text);
+        let read = read_text(&self.text[from.offset..end], self.syntax, None, builder);
+        read.map_err(|fault| Fault { offset: from.offset + fault.offset, ..fault })?;
+        Ok((end < self.text.len()).then(|| Boundary::plain(end)))
+    }
+}
+
+fn read_text<'a>(
+    text: &'a str,
+    syntax: RdfSyntax,
+    written_ids: Option<HashSet<&'a str>>,
+    builder: &mut Builder<'_>,
+) -> Result<(), Fault> {
+    let limits = builder.input.limits;
+    let room = limits.max_entity_expansion.saturating_add(text.len() as u64);
+    let mut graph = Graph { text, builder, written_ids, anonymous: HashMap::default(), room };
     let placed = |error: TurtleSyntaxError| {
         Fault::new(error.location().start.offset as usize, error.message())
     };
@@ -54,19 +79,19 @@ pub(super) fn read<'a>(
         RdfSyntax::NTriples => NTriplesParser::new()
             .lenient()
             .for_slice(text)
-            .try_for_each(|it| graph.add(it.map_err(placed)?))?,
+            .try_for_each(|it| graph.add(it.map_err(placed)?)),
         RdfSyntax::Turtle => TurtleParser::new()
             .lenient()
             .for_slice(text)
-            .try_for_each(|it| graph.add(it.map_err(placed)?))?,
+            .try_for_each(|it| graph.add(it.map_err(placed)?)),
         RdfSyntax::NQuads => NQuadsParser::new()
             .lenient()
             .for_slice(text)
-            .try_for_each(|it| graph.add_quad(it.map_err(placed)?))?,
+            .try_for_each(|it| graph.add_quad(it.map_err(placed)?)),
         RdfSyntax::Trig => TriGParser::new()
             .lenient()
             .for_slice(text)
-            .try_for_each(|it| graph.add_quad(it.map_err(placed)?))?,
+            .try_for_each(|it| graph.add_quad(it.map_err(placed)?)),
         RdfSyntax::Xml => {
             check_entities(text, limits)?;
             // The text is UTF-8 by now, whatever it declares.
@@ -80,18 +105,14 @@ pub(super) fn read<'a>(
                     Fault::new(offset, format!("{error}; to read plain XML, use --read format=xml"))
                 })?)?;
             }
+            Ok(())
         }
     }
-    graph.finish()
 }
 
-struct Graph<'a> {
+struct Graph<'a, 'b, 'i> {
     text: &'a str,
-    builder: Builder<'a>,
-    edges: Vec<(Name, Label, Member)>,
-    /// For each edge, if occurrences are recorded.
-    edge_types: Vec<LiteralTypeId>,
-    types: HashMap<LiteralType<String>, LiteralTypeId>,
+    builder: &'b mut Builder<'i>,
     /// The words that could be taken for made-up ids, in a syntax that has those.
     written_ids: Option<HashSet<&'a str>>,
     anonymous: HashMap<BlankNode, usize>,
@@ -99,7 +120,7 @@ struct Graph<'a> {
     room: u64,
 }
 
-impl Graph<'_> {
+impl Graph<'_, '_, '_> {
     /// All graphs of a file are taken together.
     fn add_quad(&mut self, quad: Quad) -> Result<(), Fault> {
         if let GraphName::NamedNode(name) = &quad.graph_name {
@@ -119,8 +140,9 @@ impl Graph<'_> {
             Term::Literal(literal) => (self.builder.atom(literal.value()), self.type_of(&literal)?),
         };
         self.check(predicate.as_str())?;
-        self.edges.push((subject, self.builder.label(predicate.as_str()), object));
-        self.edge_types.extend(self.builder.is_recording().then_some(kind));
+        let label = self.builder.label(predicate.as_str());
+        self.builder.add_edge(subject, label, object);
+        self.builder.record(|recorder| recorder.set_literal_type(kind));
         Ok(())
     }
 
@@ -142,17 +164,14 @@ impl Graph<'_> {
 
     fn type_of(&mut self, literal: &Literal) -> Result<LiteralTypeId, Fault> {
         self.check(literal.datatype().as_str())?;
-        if !self.builder.is_recording() {
+        if !self.builder.input.has_occurrences {
             return Ok(LiteralTypeId::NONE);
         }
         let kind = LiteralType {
             language: literal.language().map(str::to_owned),
             datatype: literal.datatype().as_str().to_owned(),
         };
-        let next = LiteralTypeId::at(self.types.len());
-        let next =
-            next.ok_or_else(|| Fault::new(0, "the file has over 65,000 languages and datatypes"))?;
-        Ok(*self.types.entry(kind).or_insert(next))
+        self.builder.literal_type(kind)
     }
 
     /// A lenient parser reads a line that was cut on into the next.
@@ -169,18 +188,6 @@ impl Graph<'_> {
             self.room = self.room.checked_sub(iri.len() as u64).ok_or_else(|| too_much_text(0))?;
         }
         Ok(())
-    }
-
-    fn finish(self) -> Result<Document, Fault> {
-        let mut document = self.builder.finish_graph(&self.edges)?;
-        for record in document.records.iter_mut().flatten().filter(|record| record.parent > 0) {
-            record.literal_type =
-                self.edge_types.get(record.line as usize).copied().unwrap_or(LiteralTypeId::NONE);
-        }
-        let mut types = Vec::from_iter(self.types);
-        types.sort_unstable_by_key(|(_, id)| id.index());
-        document.literal_types = types.into_iter().map(|(kind, _)| kind).collect();
-        Ok(document)
     }
 }
 

@@ -6,22 +6,41 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use foldhash::HashMap;
 use parking_lot::Mutex;
 
-use super::builder::Builder;
-use super::detect::{expected_delimiter, format_by_name, format_of, is_guessed};
+use super::Element;
+use super::builder::{Input, hash_of};
+use super::detect::{format_by_name, format_of, is_guessed};
 use super::folder::Folder;
 use super::graph::{is_listing, read_listing};
-use super::rdf::RdfSyntax;
+use super::parse::{Parser, refuse_zeros};
 use super::xml::{DtdFiles, read_elements};
-use super::{Element, json, rdf, table, toml, wdb, xml, yaml};
 use crate::model::Location;
-use crate::store::document::Document;
+use crate::store::chunk::FileIndex;
+use crate::store::document::{Content, Revision};
 use crate::store::error::{Fault, FilePosition};
 use crate::store::fetch::{Fetched, Fetcher};
+use crate::store::projection::Projection;
 use crate::store::{DataError, FileOptions, GraphFile, InputFormat, ReadOptions};
+
+/// A file to read.
+pub(crate) struct Request {
+    pub(in crate::store) location: Location,
+    /// Whether the user named the file, rather than a link.
+    pub(in crate::store) is_root: bool,
+    /// What is wanted of it, unless that is all.
+    pub(in crate::store) projection: Option<Arc<Projection>>,
+    /// That of the version which is held, if it was read by the same projection.
+    pub(in crate::store) former: Option<Arc<FileIndex>>,
+}
+
+impl Request {
+    pub(crate) fn whole(location: Location, is_root: bool) -> Self {
+        Self { location, is_root, projection: None, former: None }
+    }
+}
 
 /// The outcome of reading one file.
 pub(crate) struct Reading {
-    pub(crate) document: Result<Document, DataError>,
+    pub(crate) revision: Result<Revision, DataError>,
     /// The DTDs, entities and directories that the outcome depends on, whether or not they exist.
     pub(crate) side_files: Vec<Location>,
 }
@@ -56,52 +75,89 @@ impl FileReader {
         self.records.swap(true, Ordering::Relaxed)
     }
 
-    /// `is_root` says that the user named the file, rather than a link.
-    pub(crate) fn read(&self, location: &Location, is_root: bool) -> Reading {
-        let records = self.records.load(Ordering::Relaxed);
-        let suffices = |it: &Reading| !records || it.document.iter().all(|it| it.records.is_some());
+    pub(crate) fn read(&self, request: &Request) -> Reading {
+        let (location, records) = (&request.location, self.records.load(Ordering::Relaxed));
+        let suffices = |it: &Reading| {
+            let mut chunks =
+                it.revision.iter().flat_map(Revision::documents).flat_map(|it| &it.chunks);
+            !records || chunks.all(|it| it.records.is_some())
+        };
         if let Some(reading) = self.prefetched.lock().remove(location).filter(suffices) {
             return reading;
         }
-        let (Self { fetcher, options, .. }, mut side_files) = (self, Vec::new());
-        if let Some(folder) = Folder::at(location) {
-            return Reading {
-                document: folder.read(options, records, &mut side_files),
-                side_files,
-            };
-        }
-        let file = if is_root { options.for_root(location) } else { options.for_file(location) };
-        let document = fetch_data(location, fetcher, &file).and_then(|fetched| {
-            let Fetched { text, encoding, base, version, .. } = &fetched;
-            let format = format_of(location, &fetched, (options, &file))?;
-            let mut side_versions = Vec::new();
-            let (read, versions) = (&mut side_files, &mut side_versions);
-            let mut beside = DtdFiles { document: base, fetcher, read, versions };
-            let document = parse(text, format, &mut beside, (options, &file), records);
-            let mut document = document.map_err(|fault| fault.locate(location, text))?;
-            document.warnings.extend(fetched.warning.clone().map(|it| (FilePosition::START, it)));
-            if document.linked_files.is_empty() {
-                fetcher.note_no_links(location);
-            }
-            let reading = format!(
+        let mut side_files = Vec::new();
+        let revision = match Folder::at(location) {
+            Some(folder) => folder.read(&self.options, records, &mut side_files),
+            None => self.read_file(request, records, &mut side_files),
+        };
+        Reading { revision, side_files }
+    }
+
+    fn read_file(
+        &self,
+        request: &Request,
+        has_occurrences: bool,
+        side_files: &mut Vec<Location>,
+    ) -> Result<Revision, DataError> {
+        let (Self { fetcher, options, .. }, location) = (self, &request.location);
+        let file =
+            &if request.is_root { options.for_root(location) } else { options.for_file(location) };
+        let has_lines =
+            file.format.or_else(|| format_by_name(location)).is_some_and(InputFormat::has_lines);
+        let fetched = fetch_data(location, fetcher, file, options.awaits_lines && has_lines)?;
+        let (format, mut side_versions) =
+            (format_of(location, &fetched, (options, file))?, Vec::new());
+        let Fetched { text, encoding, base, version, warning, .. } = fetched;
+        let beside = &mut DtdFiles {
+            document: &base,
+            fetcher,
+            read: side_files,
+            versions: &mut side_versions,
+        };
+        let is_on_disk = !options.is_standard_input(location)
+            && fetcher.path(location).is_some_and(|it| it.is_file());
+        let input = Input {
+            setup: hash_of((format.name(), file.format.is_some(), &base, &warning)),
+            projection: request.projection.as_deref().filter(|_| is_on_disk),
+            has_occurrences,
+            ..Input::new(&text, &base, &options.limits)
+        };
+        let content =
+            Parser { format, beside, options, file }.content(input, request.former.as_deref());
+        let mut revision = Revision::of(content.map_err(|fault| fault.locate(location, &text))?);
+        if let Content::Whole(document) = &mut revision.content {
+            document.warnings.extend(warning.map(|it| (FilePosition::START, it)));
+            revision.reading = format!(
                 "format={} encoding={}{}",
                 format.name(),
                 encoding.name(),
                 document.reading
             );
-            Ok(Document { version: version.clone(), side_versions, reading, ..document })
-        });
-        Reading { document, side_files }
+
+            if document.linked_files.is_empty() {
+                fetcher.note_no_links(location);
+            }
+        }
+        let projection =
+            request.projection.clone().filter(|_| revision.documents().any(|it| it.is_projected));
+        Ok(Revision {
+            projection,
+            is_on_disk,
+            bytes: text.len() as u64,
+            version,
+            side_versions,
+            ..revision
+        })
     }
 
     /// Reads a file and keeps the outcome for the next [`Self::read`]. `None` if that is an error.
     pub(crate) fn prefetch(&self, location: &Location, is_root: bool) -> Option<Prefetched> {
-        let reading = self.read(location, is_root);
-        let known = |document: &Document| Prefetched {
-            links: document.linked_files.clone(),
-            bytes: document.bytes,
+        let reading = self.read(&Request::whole(location.clone(), is_root));
+        let known = |revision: &Revision| Prefetched {
+            links: revision.documents().flat_map(|it| &it.linked_files).cloned().collect(),
+            bytes: revision.bytes,
         };
-        let known = reading.document.as_ref().ok().map(known);
+        let known = reading.revision.as_ref().ok().map(known);
         self.prefetched.lock().insert(location.clone(), reading);
         known
     }
@@ -125,64 +181,6 @@ impl FileReader {
     }
 }
 
-fn parse(
-    text: &str,
-    format: InputFormat,
-    beside: &mut DtdFiles<'_>,
-    (options, file): (&ReadOptions, &FileOptions),
-    records: bool,
-) -> Result<Document, Fault> {
-    // These two refuse even one zero, with the rest of their syntax.
-    if !matches!(format, InputFormat::Xml | InputFormat::Wdb) {
-        refuse_zeros(text)?;
-    }
-    let builder = Builder::new(text, beside.document, &options.limits)
-        .recording(records)
-        .identifying(file.identity);
-    match format {
-        InputFormat::Xml => xml::read(text, builder, beside, options, file),
-        InputFormat::Wdb => wdb::read(text, builder),
-        InputFormat::Json => json::read(text, builder, &options.limits, file),
-        InputFormat::Jsonl => json::read_lines(text, builder, &options.limits, file),
-        InputFormat::Yaml => yaml::read(text, builder, &options.limits, file),
-        InputFormat::Toml => toml::read(text, builder, &options.limits, file),
-
-        InputFormat::Nt => rdf::read(text, builder, RdfSyntax::NTriples, &options.limits),
-        InputFormat::Nq => rdf::read(text, builder, RdfSyntax::NQuads, &options.limits),
-        InputFormat::Turtle => rdf::read(text, builder, RdfSyntax::Turtle, &options.limits),
-        InputFormat::Trig => rdf::read(text, builder, RdfSyntax::Trig, &options.limits),
-        InputFormat::RdfXml => {
-            parse(text, InputFormat::Xml, beside, (options, file), false)?;
-            rdf::read(text, builder, RdfSyntax::Xml, &options.limits)
-        }
-
-        InputFormat::Csv | InputFormat::Tsv => {
-            table::read(text, builder, expected_delimiter(beside.document, format, file), file)
-        }
-        InputFormat::Aut | InputFormat::Edges | InputFormat::MatrixMarket => {
-            let format = (format, is_guessed(beside.document, file));
-            read_listing(text, format, &options.limits, file)?.into_document(builder)
-        }
-    }
-}
-
-/// Reads a text and drops the outcome. Links are not followed, and XML counts as remote, so that
-/// no DTD is looked for. Small limits keep it quick.
-#[cfg(fuzzing)]
-pub(crate) fn read_in_isolation(text: &str, format: InputFormat) {
-    let mut options = ReadOptions::default();
-    (options.limits.max_entity_expansion, options.limits.max_isolated_states) = (1 << 16, 1000);
-    let file = match format {
-        InputFormat::Xml => Location::Remote("http://input.invalid/".parse().expect("it is a URL")),
-        _ => Location::within("/".as_ref()),
-    };
-    let fetcher = &Fetcher::new(&options);
-    let mut beside =
-        DtdFiles { document: &file, fetcher, read: &mut Vec::new(), versions: &mut Vec::new() };
-    let outcome = parse(text, format, &mut beside, (&options, &FileOptions::default()), true);
-    drop(outcome.map_err(|fault| fault.locate(&file, text).to_string()));
-}
-
 /// The fast way to read a listing of edges once, with its warnings. Other formats give `None`.
 pub(crate) fn read_graph(
     location: &Location,
@@ -193,7 +191,7 @@ pub(crate) fn read_graph(
     if file.identity || !format.is_some_and(is_listing) || Folder::at(location).is_some() {
         return Ok(None);
     }
-    let fetched = fetch_data(location, &Fetcher::new(options), &file)?;
+    let fetched = fetch_data(location, &Fetcher::new(options), &file, false)?;
     // The text may show that a `.txt` file is a table.
     let format = format_of(location, &fetched, (options, &file))?;
     if !is_listing(format) {
@@ -208,20 +206,13 @@ pub(crate) fn read_graph(
     Ok(Some((listing.into_graph_file(), warnings)))
 }
 
-/// One zero may be data, but a run of them is what a torn write leaves.
-fn refuse_zeros(text: &str) -> Result<(), Fault> {
-    let run = memchr::memmem::find(text.as_bytes(), b"\0\0");
-    run.map_or(Ok(()), |offset| {
-        Err(Fault::new(offset, "a run of zero bytes; the file is damaged, or is no text"))
-    })
-}
-
 fn fetch_data(
     location: &Location,
     fetcher: &Fetcher,
     file: &FileOptions,
+    awaits_lines: bool,
 ) -> Result<Fetched, DataError> {
-    let fetched = fetcher.fetch_as(location, file.encoding)?;
+    let fetched = fetcher.fetch_as(location, file.encoding, awaits_lines)?;
     // An editor empties a file before it writes it, and that must not read as a mass deletion.
     if fetched.text.trim_start().is_empty() {
         return Err(Fault::new(0, "the file is empty").locate(location, ""));

@@ -5,12 +5,13 @@ use std::borrow::Cow;
 use toml::Spanned;
 use toml::de::{DeInteger, DeString, DeTable, DeValue};
 
-use super::builder::Builder;
+use super::builder::Input;
 use super::json::is_number;
-use super::tree::{Events, Scalar, Shape, TopLevel, ValueGraph, finish};
+use super::tree::{Events, Scalar, TopLevel, ValueGraph, finish};
+use crate::store::FileOptions;
+use crate::store::chunk::Shape;
 use crate::store::document::Document;
 use crate::store::error::Fault;
-use crate::store::{FileOptions, Limits};
 
 /// The parser's limit, on brackets and on the parts of a key alike.
 const MAX_DEPTH: usize = 80;
@@ -22,14 +23,10 @@ enum Pending<'a> {
     Close,
 }
 
-pub(super) fn read(
-    text: &str,
-    builder: Builder<'_>,
-    limits: &Limits,
-    file: &FileOptions,
-) -> Result<Document, Fault> {
+pub(super) fn read(input: Input<'_>, file: &FileOptions) -> Result<Document, Fault> {
+    let text = input.text;
     let table = DeTable::parse(text).map_err(|error| fault_of(&error, text))?.into_inner();
-    let mut graph = ValueGraph::new(builder, limits);
+    let mut graph = ValueGraph::new(input);
     let mut pending = vec![Pending::Value(Spanned::new(0..0, DeValue::Table(table)))];
     while let Some(next) = pending.pop() {
         match next {

@@ -1,88 +1,144 @@
 //! `.wdb`: set equations as text.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
-use super::builder::Builder;
+use super::builder::{Builder, Input};
 use super::escapes::unescape;
+use super::pieces::{Resumable, Stop, read_chunks};
 use crate::model::{Label, SetName};
-use crate::store::document::{Document, Member};
+use crate::store::chunk::Boundary;
+use crate::store::document::{Document, DocumentSet, Member};
 use crate::store::error::Fault;
 use crate::store::graph_file::DEFAULT_LABEL;
+use crate::store::occurrence::Marks;
 
-pub(super) fn read<'a>(text: &'a str, mut builder: Builder<'a>) -> Result<Document, Fault> {
-    // Within quotes or a comment, nothing else would notice what a torn write leaves.
-    if let Some(offset) = memchr::memchr(0, text.as_bytes()) {
-        let message =
-            r"a zero byte: the file is damaged or half-written; in quotes, write U+0000 as \u{0}";
-        return Err(Fault::new(offset, message));
+pub(super) fn read(input: Input<'_>) -> Result<Document, Fault> {
+    let mut builder = Builder::new(input, DocumentSet::Equations);
+    read_chunks(&Equations(input.text), Boundary::plain(0), &mut builder)?;
+    builder.finish()
+}
+
+/// Within quotes or a comment, nothing else would notice what a torn write leaves.
+pub(super) fn refuse_zero(text: &str) -> Result<(), Fault> {
+    let message =
+        r"a zero byte: the file is damaged or half-written; in quotes, write U+0000 as \u{0}";
+    memchr::memchr(0, text.as_bytes()).map_or(Ok(()), |offset| Err(Fault::new(offset, message)))
+}
+
+struct Equations<'a>(&'a str);
+
+impl Resumable for Equations<'_> {
+    type Notes = ();
+
+    fn read(
+        &self,
+        from: &Boundary,
+        stop: Stop,
+        builder: &mut Builder<'_>,
+        (): &mut (),
+    ) -> Result<Option<Boundary>, Fault> {
+        builder.record(|recorder| recorder.spells_atoms = true);
+        let lexer = Lexer { text: self.0, offset: from.offset, start: from.offset };
+        Ok(Parser { lexer, builder, outermost: 0 }.read(stop)?.map(Boundary::plain))
     }
-    builder.record(|recorder| recorder.spells_atoms = true);
-    let mut parser = Parser { lexer: Lexer { text, offset: 0, start: 0 }, builder };
-    loop {
-        match parser.lexer.next()? {
-            Token::Word(name) => parser.equation(name)?,
-            Token::Name(name) => parser.equation(&name)?,
-            Token::Mark(b',' | b';') => {}
-            Token::End => return parser.builder.finish(),
-            _ => return Err(parser.lexer.expected("an equation, such as `name = { … }`")),
+
+    fn surroundings(&self, boundary: usize) -> Range<usize> {
+        self.0.as_bytes()[..boundary].trim_ascii_end().len().saturating_sub(1)..boundary
+    }
+}
+
+struct Parser<'a, 'b, 'i> {
+    lexer: Lexer<'a>,
+    builder: &'b mut Builder<'i>,
+    /// The offset of the brace of the present equation.
+    outermost: usize,
+}
+
+/// What has been read last, in a set or among the equations.
+#[derive(Clone, Copy, PartialEq)]
+enum After {
+    Start,
+    Element,
+    /// A comma, or an equation.
+    Separator,
+}
+
+impl<'a> Parser<'a, '_, '_> {
+    fn read(&mut self, stop: Stop) -> Result<Option<usize>, Fault> {
+        let mut after = After::Start;
+        loop {
+            self.lexer.skip_blanks();
+            let (offset, depth) = (self.lexer.offset, self.builder.depth());
+            if after == After::Separator
+                && stop.allows(offset, self.builder.opened_at(), depth)
+                && self.lexer.text.as_bytes().get(offset).is_some_and(|next| !b"},;".contains(next))
+            {
+                return Ok(Some(offset));
+            }
+            after = match self.lexer.next()? {
+                token if depth > 1 => self.in_set(token, after)?,
+                Token::Word(name) => self.equation(name)?,
+                Token::Name(name) => self.equation(&name)?,
+                Token::Mark(b',' | b';') => after,
+                Token::End => return Ok(None),
+                _ => return Err(self.lexer.expected("an equation, such as `name = { … }`")),
+            };
         }
     }
-}
 
-struct Parser<'a> {
-    lexer: Lexer<'a>,
-    builder: Builder<'a>,
-}
-
-impl<'a> Parser<'a> {
-    fn equation(&mut self, name: &str) -> Result<(), Fault> {
+    /// Reads up to the first brace.
+    fn equation(&mut self, name: &str) -> Result<After, Fault> {
         let name = self.builder.define(name, self.lexer.start)?;
         if !self.lexer.eat(b'=') {
             self.lexer.next()?;
             return Err(self.lexer.expected("`=`"));
         }
-        self.builder.open(self.lexer.start)?;
+        self.builder.open(None, Some(name), Marks::empty(), self.lexer.start)?;
         match self.lexer.next()? {
-            Token::Mark(b'{') => self.elements()?,
-            Token::Atom(text) => self.builder.add_text(&text),
-            _ => return Err(self.lexer.expected("`{` or a quoted atom")),
+            Token::Mark(b'{') => {
+                self.outermost = self.lexer.start;
+                Ok(After::Start)
+            }
+            Token::Atom(text) => {
+                self.builder.add_text(&text);
+                self.builder.close();
+                Ok(After::Separator)
+            }
+            _ => Err(self.lexer.expected("`{` or a quoted atom")),
         }
-        self.builder.close_equation(name);
-        Ok(())
     }
 
-    /// Reads up to the `}` that matches the `{` just read.
-    fn elements(&mut self) -> Result<(), Fault> {
-        let outermost = self.lexer.start;
-        let mut open: Vec<(Label, usize)> = Vec::new();
-        let mut needs_comma = false;
-        loop {
-            match self.lexer.next()? {
-                Token::Mark(b'}') => {
-                    let Some((label, _)) = open.pop() else { return Ok(()) };
-                    let member = self.builder.close();
-                    self.builder.add(label, member);
-                    needs_comma = true;
-                }
-                Token::End => {
-                    let brace = open.last().map_or(outermost, |&(_, brace)| brace);
-                    return Err(Fault::new(brace, "this `{` is never closed"));
-                }
-                Token::Mark(b',') if needs_comma => needs_comma = false,
-                _ if needs_comma => return Err(self.lexer.expected("`,` or `}`")),
-                first => match self.labelled(first)? {
-                    (label, Token::Mark(b'{')) => {
-                        self.builder.open(self.lexer.start)?;
-                        open.push((label, self.lexer.start));
-                    }
-                    (label, token) => {
-                        let member = self.member(token)?;
-                        self.builder.reach(self.lexer.start);
-                        self.builder.add(label, member);
-                        needs_comma = true;
-                    }
-                },
+    fn in_set(&mut self, token: Token<'a>, after: After) -> Result<After, Fault> {
+        let is_outermost = self.builder.depth() == 2;
+        match token {
+            Token::Mark(b'}') => {
+                self.builder.close();
+                Ok(if is_outermost { After::Separator } else { After::Element })
             }
+            Token::End => {
+                let brace = if is_outermost { self.outermost } else { self.builder.opened_at() };
+                Err(Fault::new(brace, "this `{` is never closed"))
+            }
+            Token::Mark(b',') if after == After::Element => Ok(After::Separator),
+            _ if after == After::Element => Err(self.lexer.expected("`,` or `}`")),
+            first => match self.labelled(first)? {
+                (label, Token::Mark(b'{')) => {
+                    self.builder.open(
+                        Some(label.into()),
+                        None,
+                        Marks::empty(),
+                        self.lexer.start,
+                    )?;
+                    Ok(After::Start)
+                }
+                (label, token) => {
+                    let member = self.member(token)?;
+                    self.builder.reach(self.lexer.start);
+                    self.builder.add(label, member, Marks::empty());
+                    Ok(After::Element)
+                }
+            },
         }
     }
 

@@ -4,55 +4,9 @@ use std::collections::BTreeSet;
 
 use foldhash::{HashMap, HashSet};
 
-use super::file_sets::FileSets;
-use crate::model::{Location, SetId, Texts};
-use crate::store::document::DocumentSet;
-use crate::store::error::FilePosition;
-use crate::store::{DataError, Version};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct FileId(pub(super) u32);
-
-/// One version of a file.
-pub(super) struct File {
-    pub(super) names: Texts,
-    /// The numbers of the names, in the order of their equations.
-    pub(super) order: Vec<u32>,
-    /// The sets that the file spells out. The named ones come first, numbered as their names are.
-    pub(super) content: FileSets,
-    /// Reserved for as long as the file is held, even while the set is not built.
-    pub(super) document: SetId,
-    pub(super) document_set: DocumentSet,
-    /// The document set, if it follows from the content and something uses it.
-    pub(super) derived: Option<FileSets>,
-    /// Sorted.
-    pub(super) linked_files: Vec<FileId>,
-    /// The file of each link to a document set.
-    pub(super) linked_documents: Vec<FileId>,
-    pub(super) links: Vec<(SetId, FilePosition)>,
-    pub(super) reading: String,
-    pub(super) bytes: u64,
-    pub(super) version: Option<Version>,
-    pub(super) side_versions: Vec<(Location, Version)>,
-}
-
-impl File {
-    pub(super) fn named(&self, number: u32) -> SetId {
-        self.content.ids[number as usize]
-    }
-
-    pub(super) fn parts(&self) -> impl Iterator<Item = &FileSets> {
-        [&self.content].into_iter().chain(&self.derived)
-    }
-
-    /// The indices of a file run through its content and on through its derived sets.
-    pub(super) fn locate(&self, index: u32) -> Option<(&FileSets, usize)> {
-        match (index as usize).checked_sub(self.content.len()) {
-            None => Some((&self.content, index as usize)),
-            Some(index) => Some((self.derived.as_ref()?, index)),
-        }
-    }
-}
+use super::file::{File, FileId};
+use crate::model::{Location, SetId};
+use crate::store::DataError;
 
 pub(super) struct Entry {
     location: Location,
@@ -65,8 +19,8 @@ pub(super) struct Entry {
     pub(super) stubs: HashMap<Box<str>, SetId>,
     /// Why a lazy store could not read the file, when last it tried.
     pub(super) failure: Option<DataError>,
-    /// Its share of the catalog's totals.
-    counted: Statistics,
+    /// A file whose link was the way to it when the files were last walked, if that is known.
+    pub(super) reached_from: Option<FileId>,
     /// Whether it has been lent for change since [`Catalog::take_follow_changes`].
     is_touched: bool,
     /// What that call last found.
@@ -99,7 +53,8 @@ pub(super) struct Catalog {
     /// Files that may have no more reason to be listed.
     leftovers: BTreeSet<FileId>,
     held: usize,
-    totals: Statistics,
+    /// Of the files that are held.
+    bytes: u64,
     /// For each side file, the files that were read with it.
     side_file_users: HashMap<Location, BTreeSet<FileId>>,
     touched: BTreeSet<FileId>,
@@ -120,7 +75,8 @@ impl Catalog {
                 FileId(self.entries.len() as u32 - 1)
             });
             self.ids.insert(location.clone(), id);
-            let (file, side_files, document_uses, stubs, failure, counted) = Default::default();
+            let (file, side_files, document_uses, stubs, failure, reached_from) =
+                Default::default();
             self.entries[id.0 as usize] = Some(Entry {
                 location: location.clone(),
                 file,
@@ -128,7 +84,7 @@ impl Catalog {
                 document_uses,
                 stubs,
                 failure,
-                counted,
+                reached_from,
                 is_touched: false,
                 was_followed: false,
             });
@@ -148,6 +104,7 @@ impl Catalog {
     }
 
     pub(super) fn hold(&mut self, id: FileId, file: File) {
+        self.bytes += file.bytes;
         let entry = self.entry_mut(id);
         (entry.file, entry.failure) = (Some(file), None);
         self.held += 1;
@@ -156,7 +113,7 @@ impl Catalog {
     pub(super) fn release(&mut self, id: FileId) -> Option<File> {
         self.reconsider(id);
         let file = self.entry_mut(id).file.take()?;
-        self.held -= 1;
+        (self.held, self.bytes) = (self.held - 1, self.bytes - file.bytes);
         Some(file)
     }
 
@@ -223,23 +180,17 @@ impl Catalog {
             .filter_map(|(id, entry)| Some((FileId(id), entry.as_ref()?.file.as_ref()?)))
     }
 
-    /// Brings the totals up to date with a file whose sets have changed.
-    pub(super) fn recount(&mut self, id: FileId) {
-        let now = self.file(id).map_or_else(Statistics::default, |file| Statistics {
-            files: 1,
-            bytes: file.bytes,
-            sets: file.parts().map(FileSets::len).sum(),
-            edges: file.parts().map(FileSets::edge_count).sum(),
-        });
-        let before = std::mem::replace(&mut self.entry_mut(id).counted, now);
-        let Statistics { files, bytes, sets, edges } = &mut self.totals;
-        (*files, *bytes) = (*files + now.files - before.files, *bytes + now.bytes - before.bytes);
-        (*sets, *edges) = (*sets + now.sets - before.sets, *edges + now.edges - before.edges);
+    pub(super) fn file_mut(&mut self, id: FileId) -> &mut File {
+        self.entry_mut(id).file.as_mut().expect("only a held file is changed")
     }
 
-    /// Without the atoms.
-    pub(super) fn totals(&self) -> Statistics {
-        self.totals
+    pub(super) fn bytes(&self) -> u64 {
+        self.bytes
+    }
+
+    /// It is no news to the monitor.
+    pub(super) fn set_reached_from(&mut self, id: FileId, source: Option<FileId>) {
+        self.entries[id.0 as usize].iter_mut().for_each(|entry| entry.reached_from = source);
     }
 
     pub(super) fn set_side_files(&mut self, id: FileId, files: Vec<Location>) {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::Store;
-use super::catalog::FileId;
+use super::file::{File, FileId};
 use super::verify::{OnDamage, take_failures};
 use crate::model::{Labels, SetId, SetName};
 use crate::store::error::FilePosition;
@@ -28,7 +28,11 @@ impl Store {
         let files: BTreeSet<_> = readable.filter_map(|&set| self.stubs.file(set)).collect();
         let roots = self.roots.clone();
         let mut loaded = self.load(&roots, &Vec::from_iter(files))?;
-        for (file, failure) in take_failures(&mut loaded) {
+        // A held file is read along with them only if more of it is wanted, and then it is needed.
+        let is_failure = |file: &FileId, read: &mut Result<_, _>| {
+            read.is_err() && self.catalog.file(*file).is_none()
+        };
+        for (file, failure) in take_failures(&mut loaded.extract_if(.., is_failure).collect()) {
             self.catalog.entry_mut(file).failure = Some(failure);
         }
         let plan = self.verify(loaded, &roots, OnDamage::Fail)?;
@@ -49,7 +53,16 @@ impl Store {
             return Vec::new();
         }
         let files = self.damaged.iter().filter_map(|&file| self.catalog.file(file));
-        files.flat_map(|file| file.parts()).flat_map(|sets| sets.named_ids()).copied().collect()
+        let named = |file: &File| {
+            Vec::from_iter(
+                file.index
+                    .names
+                    .iter()
+                    .map(|(_, set)| set)
+                    .chain(file.has_document_set().then_some(file.document)),
+            )
+        };
+        files.flat_map(named).collect()
     }
 
     /// Tries a failed update again, with stubs for the sets of linked files that cannot be read.
@@ -65,11 +78,12 @@ impl Store {
     ) -> impl Iterator<Item = DataError> {
         let mut files: Vec<_> = self.catalog.files().collect();
         files.sort_by_key(|&(id, _)| self.catalog.location(id));
-        let links =
-            files.into_iter().flat_map(|(id, file)| file.links.iter().map(move |l| (id, l)));
+        let links = files
+            .into_iter()
+            .flat_map(|(id, file)| file.placed_links().map(move |(link, at)| (id, (link.set, at))));
         let mut told = BTreeSet::new();
         links.filter(move |(_, (set, _))| is_wanted(*set)).filter_map(
-            move |(id, &(set, position))| {
+            move |(id, (set, position))| {
                 let target = self.stubs.file(set)?;
                 let error = self.dead_link(set, id, position)?;
                 (matches!(error, DataError::BrokenLink { .. }) || told.insert(target))
@@ -83,7 +97,7 @@ impl Store {
         let cause = match (&entry.file, &entry.failure) {
             (Some(held), _) => {
                 let SetName { file, simple } = self.stub_name(stub)?;
-                DataError::undefined(&file, &simple?, held.names.iter())
+                DataError::undefined(&file, &simple?, held.index.names.iter().map(|(name, _)| name))
             }
             (None, Some(failure @ DataError::Unreadable { .. })) => failure.clone(),
             (None, failure) => return failure.clone(),

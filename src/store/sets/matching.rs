@@ -1,7 +1,7 @@
 //! Decides which anonymous set of a file's new version is which of the old.
 //!
 //! Any matching is correct, since edges are compared afterwards; a good one makes the change small.
-//! It works down from the named sets. Among the members of two matched sets, equal subtrees pair
+//! It works down from the roots. Among the members of two matched sets, equal subtrees pair
 //! first, then those that share the most elements, then any with the same label. Subtrees that
 //! remain may have moved, and pair with an equal one from anywhere.
 
@@ -11,29 +11,21 @@ use std::hash::BuildHasher;
 use foldhash::HashMap;
 use foldhash::quality::FixedState;
 
-use super::file_sets::{FileSets, Target};
-use crate::model::Label;
+use super::forest::{Forest, anonymous};
+use crate::model::{Label, Value};
 
-/// For each set of `new`, its index in `old`. `named` gives that for the named sets.
-pub(super) fn predecessors(
-    old: &FileSets,
-    new: &FileSets,
-    named: &[Option<u32>],
-) -> Vec<Option<u32>> {
-    let mut predecessors = named.to_vec();
-    predecessors.resize(new.len(), None);
-    if old.len() == old.named || new.len() == new.named {
+/// For each set of `new`, its index in `old`. The roots of `new` are the first sets of `old`.
+pub(super) fn predecessors(old: &Forest, new: &Forest) -> Vec<Option<u32>> {
+    let mut predecessors = vec![None; new.len()];
+    new.roots.iter().zip(0..).for_each(|(&root, old)| predecessors[root as usize] = Some(old));
+    if old.len() == old.roots.len() {
         return predecessors;
     }
-    let mut matcher = Matcher {
-        old: Revision::new(old),
-        new: Revision::new(new),
-        predecessors,
-        unvisited: Vec::new(),
-        scratch: Default::default(),
-    };
-    for (index, predecessor) in named.iter().enumerate() {
-        matcher.unvisited.extend(predecessor.map(|old| (old as usize, index)));
+    let (old, new) = (Revision::new(old), Revision::new(new));
+    let mut matcher =
+        Matcher { old, new, predecessors, unvisited: Vec::new(), scratch: Default::default() };
+    for (old, &root) in matcher.new.sets.roots.iter().enumerate() {
+        matcher.unvisited.push((old, root as usize));
         matcher.descend();
     }
     matcher.pair_moved();
@@ -41,7 +33,9 @@ pub(super) fn predecessors(
 }
 
 struct Revision<'a> {
-    sets: &'a FileSets,
+    sets: &'a Forest,
+    /// The anonymous sets, each before its members.
+    anonymous: Vec<u32>,
     /// A hash of each anonymous set's whole subtree.
     digests: Vec<u64>,
     paired: Vec<bool>,
@@ -62,10 +56,11 @@ impl Child {
 }
 
 impl<'a> Revision<'a> {
-    fn new(sets: &'a FileSets) -> Self {
+    fn new(sets: &'a Forest) -> Self {
         let (digests, paired) = (vec![0; sets.len()], vec![false; sets.len()]);
-        let mut version = Self { sets, digests, paired };
-        for index in sets.named..sets.len() {
+        let mut version = Self { sets, anonymous: sets.holders_first(), digests, paired };
+        for at in (0..version.anonymous.len()).rev() {
+            let index = version.anonymous[at] as usize;
             version.digests[index] = version.features(index).fold(0, u64::wrapping_add);
         }
         version
@@ -73,24 +68,23 @@ impl<'a> Revision<'a> {
 
     /// A hash of each element.
     fn features(&self, index: usize) -> impl Iterator<Item = u64> {
-        let digest = |target: Target| match target.anonymous() {
-            Some(index) => self.digests[index],
-            None => target.bits().into(),
+        let digest = |member| {
+            anonymous(member).map_or(Value::from(member).0.into(), |index| self.digests[index])
         };
-        let hash = move |&(label, target)| FixedState::default().hash_one((label, digest(target)));
+        let hash = move |&(label, member)| FixedState::default().hash_one((label, digest(member)));
         self.sets.targets(index).iter().map(hash)
     }
 
     fn unpaired_children(&self, index: usize, children: &mut Vec<Child>) {
         children.clear();
         children.extend(self.sets.targets(index).iter().filter_map(|&(label, target)| {
-            let index = target.anonymous().filter(|&index| !self.paired[index])?;
+            let index = anonymous(target).filter(|&index| !self.paired[index])?;
             Some(Child { label, digest: self.digests[index], index })
         }));
     }
 
-    fn unpaired(&self) -> impl DoubleEndedIterator<Item = usize> {
-        (self.sets.named..self.sets.len()).filter(|&index| !self.paired[index])
+    fn unpaired(&self) -> impl Iterator<Item = usize> {
+        self.anonymous.iter().map(|&index| index as usize).filter(|&index| !self.paired[index])
     }
 }
 
@@ -188,8 +182,8 @@ impl Matcher<'_> {
         for index in self.old.unpaired() {
             candidates.entry(self.old.digests[index]).or_default().push(index);
         }
-        // Backwards, so that a set comes before its members.
-        for new in self.new.unpaired().rev().collect::<Vec<_>>() {
+
+        for new in self.new.unpaired().collect::<Vec<_>>() {
             let Some(equals) = candidates.get_mut(&self.new.digests[new]) else { continue };
             while !self.new.paired[new]
                 && let Some(old) = equals.pop()

@@ -5,17 +5,24 @@
 //!
 //! A lazy store reads only the roots' files and those that it is asked for. See [`stubs`].
 
+mod announce;
 mod catalog;
 mod commit;
 mod derived;
-mod file_sets;
+mod edit;
+mod elements;
+mod file;
 mod followed;
+mod forest;
 mod lazy;
 mod load;
 mod matching;
 mod occurrences;
+mod projection;
+mod replace;
 mod roots;
 mod slots;
+mod staged;
 mod store;
 mod stub_table;
 mod stubs;

@@ -2,28 +2,20 @@
 
 use std::sync::Arc;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 
-use super::Store;
-use super::catalog::File;
-use super::file_sets::FileSets;
+use super::edit::Resolver;
+use super::file::{File, FileId, HeldLink};
+use super::slots::Role;
+use super::store::Store;
 use super::tables::TableId;
-use crate::model::{HeldLabels, Label, Location, SetId, SetName, Translation, Value};
-use crate::store::document::{DocumentSet, Member, MemberKind};
-use crate::store::occurrence::LiteralType;
+use crate::model::{HeldLabels, Label, Location, SetId, SetName, Value, map_in_parallel};
+use crate::store::Change;
+use crate::store::document::{ChunkContent, Document, DocumentSet, Member, MemberKind};
 use crate::store::occurrence::{
-    FileRecords, Marks, Occurrence, OccurrenceTable, Placed, Record, inherit_places, is_own_set,
+    LiteralType, LiteralTypeId, Marks, Occurrence, OccurrenceTable, Placed, Record, RecordChunk,
+    RecordSplice, Spliced, TableChange, TableSource,
 };
-use crate::store::{Change, TableChange};
-
-/// A reader's records, and what resolves their labels and members.
-pub(super) struct Written<'a> {
-    pub(super) records: Vec<Record<Member>>,
-    pub(super) literal_types: Vec<LiteralType<String>>,
-    pub(super) labels: &'a Translation,
-    pub(super) sets: &'a FileSets,
-    pub(super) links: &'a [SetId],
-}
 
 impl Store {
     /// From the next update on, every file has its occurrences. Those that are held are read again.
@@ -42,139 +34,164 @@ impl Store {
     }
 
     pub(crate) fn occurrence(&self, file: Value, order: Value) -> Option<Occurrence<'_>> {
-        let table = &self.occurrences.tables[self.occurrences.by_label.get(&file.as_label()?)?];
-        let index = table.first_from(order.0);
-        (table.records().get(index)?.member.order == order.0).then_some(Occurrence { table, index })
+        self.occurrences.tables[self.occurrences.by_label.get(&file.as_label()?)?].at(order.0)
     }
 
-    /// Puts `written`, or nothing, in the place of a table.
-    pub(super) fn replace_table(
-        &mut self,
-        id: TableId,
-        written: Option<Written<'_>>,
-        change: &mut Change,
-    ) {
-        let old = self.occurrences.tables.remove(&id);
-        let former = old.as_ref().map_or(&[][..], |old| old.records());
-        let has_shadow = |record: &Record| record.member.target != record.member.set;
-        let mut shadows: HashSet<_> =
-            former.iter().filter(|it| has_shadow(it)).map(|it| it.member.target).collect();
-        let new = written.map(|written| {
-            let mut own = self.resolve_records(id, written);
-            let needs_shadow = |index: usize, record: &Record| {
-                record.end as usize > index + 1 && !is_own_set(record.member.set)
-            };
-            inherit_places(former, &mut own.records, |was, record| {
-                if has_shadow(&former[was]) {
-                    record.member.target = former[was].member.target;
-                }
-            });
-            for index in 0..own.records.len() {
-                let record = own.records[index];
-                let placed = &mut own.records[index].member;
-                placed.target = match needs_shadow(index, &record) {
-                    true if shadows.remove(&placed.target) => placed.target,
-                    true => self.slots.allocate(),
-                    false => placed.set,
-                };
-                // A link has the value of what it leads to.
-                if record.marks.contains(Marks::LINK)
-                    && let Some(&(target, _)) = own.definitions.get(&placed.set)
-                {
-                    own.records[index].member.version =
-                        record.member.version.max(own.records[target as usize].member.version);
-                }
-            }
-            let foreign = old.as_ref().map(|old| (old.foreign_texts.clone(), old.foreign_version));
-            let (foreign_texts, foreign_version) = foreign.unwrap_or_default();
-            Arc::new(OccurrenceTable { own: Arc::new(own), foreign_texts, foreign_version })
-        });
-        shadows.into_iter().for_each(|shadow| self.slots.retire(shadow));
-        let tables = &mut self.occurrences;
-        for table in old.iter().chain(&new) {
-            let has_text =
-                |&(at, _): &(u32, _)| table.records()[at as usize].marks.contains(Marks::OWN_TEXT);
-            tables
-                .sources_of_texts
-                .extend(table.own.definitions.values().any(has_text).then_some(id.0));
-        }
-        old.iter().for_each(|old| _ = tables.by_label.remove(&old.own.file));
-        if let Some(new) = &new {
-            tables.by_label.insert(new.own.file, id);
-            tables.tables.insert(id, new.clone());
-            tables.linkers.insert(id.0);
-        }
-        tables.retired.extend(old.clone());
-        let but_for_line = |record: &Record| Record { line: 0, ..*record };
-        let rows = |table: &Option<Arc<OccurrenceTable>>| {
-            table
-                .clone()
-                .map(|it| (0..it.records().len()).map(move |at| but_for_line(&it.records()[at])))
-                .into_iter()
-                .flatten()
-        };
-        let names = |table: &Option<Arc<OccurrenceTable>>| {
-            table.as_ref().map(|it| (it.own.definitions.len(), it.own.literal_types.clone()))
-        };
-        if names(&old) != names(&new) || !rows(&old).eq(rows(&new)) {
-            change.tables.push(TableChange { old, new });
+    /// For the table of a file that gets `document`, if that has records.
+    pub(super) fn table_source(
+        &self,
+        id: FileId,
+        is_whole: bool,
+        document: &Document,
+    ) -> Option<Arc<TableSource>> {
+        document.chunks.first()?.records.as_ref()?;
+        match is_whole {
+            true => Some(self.new_source((id, false), &document.literal_types)),
+            false => Some(self.occurrences.tables.get(&(id, false))?.source.clone()),
         }
     }
 
-    fn resolve_records(&self, (id, is_derived): TableId, written: Written<'_>) -> FileRecords {
-        let Written { records, literal_types, labels, sets, links } = written;
-        let (location, mut held) =
+    /// For the table of the pairs of a graph, if the graph has a table.
+    pub(super) fn derived_table_source(
+        &self,
+        id: FileId,
+        is_whole: bool,
+    ) -> Option<Arc<TableSource>> {
+        let tables = &self.occurrences.tables;
+        let graph = &tables.get(&(id, false)).filter(|table| table.source.is_graph)?.source;
+        let texts = |kind: &LiteralType<Label>| kind.map(|&label| self.labels.text(label));
+        match is_whole {
+            true => Some(
+                self.new_source((id, true), &Vec::from_iter(graph.literal_types.iter().map(texts))),
+            ),
+            false => Some(tables.get(&(id, true))?.source.clone()),
+        }
+    }
+
+    fn new_source(
+        &self,
+        (id, is_derived): TableId,
+        types: &[LiteralType<String>],
+    ) -> Arc<TableSource> {
+        let (location, mut labels) =
             (self.catalog.location(id).clone(), HeldLabels::new(&self.labels));
-        let file = self.catalog.file(id).expect("a file is held before its sets are filled in");
-        let is_graph = matches!(file.document_set, DocumentSet::Edges);
-        let mut definitions = HashMap::default();
-        let resolve = |(index, record): (u32, Record<Member>)| {
-            let Record { text, parent, end, line, mut marks, literal_type, .. } = record;
-            let (mut label, mut name) = (None, Value::NONE);
-            let set = match record.member.kind() {
-                _ if index == 0 && is_graph == is_derived => file.document,
-                MemberKind::Empty => SetId::EMPTY,
-                MemberKind::Atom(text) => SetId::atom(labels.of(text)),
-                MemberKind::Nested(nested) => sets.ids[sets.named + nested],
-                MemberKind::Link(link) => {
-                    marks |= Marks::FOREIGN;
-                    links[link]
-                }
-                MemberKind::Named(number) => {
-                    if marks.contains(Marks::IN_PLACE) {
-                        let simple = held.hold(file.names.get(number as u32));
-                        // An equation is labelled with its name, which no edge may be using.
-                        label =
-                            (!matches!(file.document_set, DocumentSet::Given(_))).then_some(simple);
-                        name = simple.into();
-                    }
-                    sets.ids[number]
-                }
-            };
-            if name != Value::NONE || set == file.document && index == 0 {
-                definitions.insert(set, (index, name));
-            }
-            let label = label
-                .unwrap_or_else(|| if index == 0 { Label::LEAST } else { labels.of(record.label) });
-            let text = text.as_label().map_or(Value::NONE, |text| labels.of(text).into());
-            let member = Placed { set, target: set, order: 0, version: self.occurrences.version };
-            Record { label, member, text, parent, end, line, marks, literal_type }
-        };
-        let records = (0..).zip(records).map(resolve).collect();
         // The same for every version of the file, and in the order of the files' names.
         let name =
             SetName { file: location.clone(), simple: is_derived.then(|| "edges".to_owned()) };
-        let file = held.hold(&name.written_from(&Location::Local(Default::default())));
-        FileRecords {
+        Arc::new(TableSource {
             location,
-            file,
+            file: labels.hold(&name.written_from(&Location::Local(Default::default()))),
+            literal_types: types.iter().map(|it| it.map(|text| labels.hold(text))).collect(),
+            is_graph: self
+                .catalog
+                .file(id)
+                .is_some_and(|file| file.document_set == DocumentSet::Edges),
+            labels,
+        })
+    }
+
+    pub(super) fn resolve_records(
+        &self,
+        id: FileId,
+        document: &mut Document,
+        resolver: &Resolver,
+        source: &TableSource,
+    ) -> Vec<RecordChunk> {
+        let file = self.catalog.file(id).expect("a file is held before its sets are filled in");
+        let places: HashMap<_, _> =
+            source.literal_types.iter().map(|it| it.map(|&it| Some(it))).zip(0..).collect();
+        let place = |kind: &LiteralType<String>| {
+            LiteralTypeId::at(*places.get(&kind.map(|it| self.labels.find(it)))?)
+        };
+        let literal_types = Vec::from_iter(document.literal_types.iter().map(place));
+        let resolve = |content: &mut ChunkContent| {
+            self.resolve_chunk(file, content, resolver, &literal_types)
+        };
+        map_in_parallel(&mut document.chunks, resolve)
+    }
+
+    fn resolve_chunk(
+        &self,
+        file: &File,
+        content: &mut ChunkContent,
+        resolver: &Resolver,
+        literal_types: &[Option<LiteralTypeId>],
+    ) -> RecordChunk {
+        let (mut held, mut names, mut omitted) =
+            (HeldLabels::new(&self.labels), Vec::new(), Vec::new());
+        let resolve = |(index, record): (u32, Record<Member>)| {
+            let Record { text, parent, end, line, mut marks, literal_type, .. } = record;
+            let (mut label, mut set) =
+                (resolver.labels.of(record.label), resolver.member(record.member));
+            match record.member.kind() {
+                // The document set of a graph has a table of its own.
+                _ if index == 0 && file.document_set == DocumentSet::Edges => set = SetId::EMPTY,
+                MemberKind::Link(_) => marks |= Marks::FOREIGN,
+                MemberKind::Named(_) if marks.contains(Marks::IN_PLACE) => {
+                    let Some(Role::Named(number)) = self.slots.home(set).map(|home| home.role())
+                    else {
+                        unreachable!("a name has its home once it is announced")
+                    };
+                    let name = held.hold(file.index.names.text(number));
+                    names.push((index, name.into()));
+                    // An equation is labelled with its name, which no edge may be using.
+                    label = if file.document_set == DocumentSet::Given { label } else { name };
+                }
+                _ if record.omitted().is_some() && !omitted.contains(&label) => {
+                    omitted.push(held.hold(&self.labels.text(label)));
+                }
+                _ => {}
+            }
+            let text = text.as_label().map_or(Value::NONE, |text| resolver.labels.of(text).into());
+            let literal_type = literal_types
+                .get(literal_type.index())
+                .copied()
+                .flatten()
+                .unwrap_or(LiteralTypeId::NONE);
+            let member = Placed { set, target: set, order: 0, version: self.occurrences.version };
+            Record { label, member, text, parent, end, line, marks, literal_type }
+        };
+        let records = (0..).zip(content.records.take().unwrap_or_default()).map(resolve).collect();
+        RecordChunk::new(
             records,
-            definitions,
-            literal_types: literal_types.iter().map(|it| it.map(|text| held.hold(text))).collect(),
-            has_lines: !is_graph,
-            positions: Default::default(),
-            labels: held,
+            names,
+            (content.open.len(), content.chunk.extent.line() - 1),
+            held,
+        )
+    }
+
+    /// Makes `splices` in a table, or else removes it.
+    pub(super) fn splice_table(
+        &mut self,
+        id: TableId,
+        splices: Option<(Arc<TableSource>, Vec<RecordSplice>)>,
+        change: &mut Change,
+    ) {
+        let (tables, slots) = (&mut self.occurrences, &mut self.slots);
+        let old =
+            tables.tables.remove(&id).inspect(|old| _ = tables.by_label.remove(&old.source.file));
+        tables.retired.extend(old.clone());
+        let Some((source, splices)) = splices else {
+            old.iter().flat_map(|old| old.shadows()).for_each(|shadow| slots.retire(shadow));
+            tables.sources_of_texts.extend(old.as_ref().map(|_| id.0));
+            return change.tables.extend(old.map(|old| TableChange::between(Some(old), None)));
+        };
+        let is_new = old.is_none();
+        let Spliced { table, change: difference, retired } =
+            OccurrenceTable::spliced(old, source, (splices, tables.version), || slots.allocate());
+        retired.into_iter().for_each(|shadow| slots.retire(shadow));
+        let has_new_text = |it: &TableChange| {
+            let texts =
+                |set| [&it.old, &it.new].map(|table| table.as_ref()?.definition(set)?.own_text());
+            it.redefined.iter().map(|&set| texts(set)).any(|[old, new]| old != new)
+        };
+        if !table.source.is_graph && (is_new || difference.as_ref().is_some_and(has_new_text)) {
+            tables.sources_of_texts.insert(id.0);
         }
+        tables.by_label.insert(table.source.file, id);
+        tables.tables.insert(id, table);
+        tables.linkers.insert(id.0);
+        change.tables.extend(difference);
     }
 
     /// Ends a commit: links to other files get the texts that they now lead to.
@@ -183,7 +200,7 @@ impl Store {
         let sources = std::mem::take(&mut self.occurrences.sources_of_texts);
         if !sources.is_empty() {
             let is_affected =
-                |(_, file): &(_, &File)| file.linked_files.iter().any(|it| sources.contains(it));
+                |(_, file): &(_, &File)| file.linked_files.iter().any(|it| sources.contains(&it));
             linkers.extend(self.catalog.files().filter(is_affected).map(|(id, _)| id));
         }
         for id in linkers {
@@ -192,20 +209,21 @@ impl Store {
             else {
                 continue;
             };
-            let text = |&(set, _): &(SetId, _)| {
-                let table = tables.get(&(self.slots.home(set)?.file, false))?;
-                Some((set, table.own_text(table.own.definitions.get(&set)?.0 as usize)?))
+            let text = |link: &HeldLink| {
+                Some((link.set, tables.get(&(link.file, false))?.definition(link.set)?.own_text()?))
             };
-            let foreign_texts: HashMap<_, _> = file.links.iter().filter_map(text).collect();
-            if foreign_texts != old.foreign_texts {
-                let (own, foreign_version) = (old.own.clone(), self.occurrences.version);
-                let new = Arc::new(OccurrenceTable { own, foreign_texts, foreign_version });
+            let foreign_texts: HashMap<_, _> = file.links().filter_map(text).collect();
+            if foreign_texts != *old.foreign_texts {
+                let mut new = OccurrenceTable::clone(&old);
+                (new.foreign_texts, new.foreign_version) =
+                    (Arc::new(foreign_texts), self.occurrences.version);
+                let new = Arc::new(new);
                 self.occurrences.tables.insert((id, false), new.clone());
                 let is_its =
                     |it: &&mut TableChange| it.new.as_ref().is_some_and(|it| Arc::ptr_eq(it, &old));
                 match change.tables.iter_mut().find(is_its) {
                     Some(earlier) => earlier.new = Some(new),
-                    None => change.tables.push(TableChange { old: Some(old), new: Some(new) }),
+                    None => change.tables.push(TableChange::between(Some(old), Some(new))),
                 }
             }
         }

@@ -2,7 +2,8 @@
 
 use foldhash::HashSet;
 
-use super::catalog::{Catalog, FileId};
+use super::catalog::Catalog;
+use super::file::FileId;
 use crate::model::{Location, SetName};
 
 #[derive(Default)]

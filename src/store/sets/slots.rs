@@ -1,19 +1,52 @@
-//! Hands out the ids of stored sets, and knows where each set is kept.
+//! Hands out the ids of stored sets, and knows the file of each.
 
-use super::catalog::FileId;
+use super::file::FileId;
 use crate::model::SetId;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Home {
     pub(super) file: FileId,
-    pub(super) index: u32,
+    role: u32,
+}
+
+/// What a set is to its file.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Role {
+    Anonymous,
+    Document,
+    /// With the number of its name.
+    Named(u32),
+}
+
+impl Home {
+    const ANONYMOUS: u32 = u32::MAX;
+    const DOCUMENT: u32 = u32::MAX - 1;
+
+    pub(super) fn new(file: FileId, role: Role) -> Self {
+        let role = match role {
+            Role::Anonymous => Self::ANONYMOUS,
+            Role::Document => Self::DOCUMENT,
+            Role::Named(number) => number,
+        };
+        Self { file, role }
+    }
+
+    pub(super) fn role(self) -> Role {
+        match self.role {
+            Self::ANONYMOUS => Role::Anonymous,
+            Self::DOCUMENT => Role::Document,
+            number => Role::Named(number),
+        }
+    }
 }
 
 /// Stands for `None` in two thirds of the space.
-const NOWHERE: Home = Home { file: FileId(u32::MAX), index: 0 };
+const NOWHERE: Home = Home { file: FileId(u32::MAX), role: 0 };
 
 pub(super) struct Slots {
     homes: Vec<Home>,
+    /// How many sets have one.
+    housed: usize,
     vacant: Vec<SetId>,
     /// Freed by the last update. Were one reused within it, its change would mix up two sets.
     retired: Vec<SetId>,
@@ -22,7 +55,7 @@ pub(super) struct Slots {
 impl Default for Slots {
     fn default() -> Self {
         let empty_set = NOWHERE;
-        Self { homes: vec![empty_set], vacant: Vec::new(), retired: Vec::new() }
+        Self { homes: vec![empty_set], housed: 0, vacant: Vec::new(), retired: Vec::new() }
     }
 }
 
@@ -43,9 +76,23 @@ impl Slots {
         self.homes.get(set.as_stored()? as usize).copied().filter(|home| *home != NOWHERE)
     }
 
+    /// The sets that are held, in the order of their slots.
+    pub(super) fn housed(&self) -> impl Iterator<Item = (SetId, Home)> {
+        (0..)
+            .map(SetId::stored)
+            .zip(self.homes.iter().copied())
+            .filter(|&(_, home)| home != NOWHERE)
+    }
+
+    pub(super) fn housed_count(&self) -> usize {
+        self.housed
+    }
+
     pub(super) fn set_home(&mut self, set: SetId, home: Option<Home>) {
         if let Some(slot) = set.as_stored() {
-            self.homes[slot as usize] = home.unwrap_or(NOWHERE);
+            let former = std::mem::replace(&mut self.homes[slot as usize], home.unwrap_or(NOWHERE));
+            self.housed =
+                self.housed + usize::from(home.is_some()) - usize::from(former != NOWHERE);
         }
     }
 

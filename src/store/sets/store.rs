@@ -6,13 +6,16 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use super::Statistics;
-use super::catalog::{Catalog, File, FileId};
+use super::catalog::Catalog;
+use super::elements::Elements;
+use super::file::{File, FileId};
+use super::projection::Projections;
 use super::roots::Roots;
-use super::slots::Slots;
+use super::slots::{Role, Slots};
 use super::stub_table::{Stubs, stub_edge};
 use super::tables::OccurrenceTables;
 use super::usage::{Usage, atom_edge};
-use crate::model::{Label, Labels, Location, SetId, SetName};
+use crate::model::{Edge, Label, Labels, Location, SetId, SetName};
 use crate::store::document::DocumentSet;
 use crate::store::fetch::Fetcher;
 use crate::store::{Change, FileReader, Fingerprint, ReadOptions, SetSource, TableChange, Version};
@@ -22,6 +25,8 @@ pub(crate) struct Store {
     pub(super) reader: FileReader,
     pub(super) catalog: Catalog,
     pub(super) slots: Slots,
+    pub(super) elements: Elements,
+    pub(super) projections: Projections,
     pub(super) usage: Usage,
     pub(super) occurrences: OccurrenceTables,
     pub(super) roots: Arc<Roots>,
@@ -42,6 +47,8 @@ impl Store {
             labels,
             catalog: Catalog::default(),
             slots: Slots::default(),
+            elements: Elements::default(),
+            projections: Projections::default(),
             usage: Usage::new(options.live),
             occurrences: OccurrenceTables::default(),
             roots: Arc::default(),
@@ -81,7 +88,7 @@ impl Store {
     pub(crate) fn resolve(&self, name: &SetName) -> Option<SetId> {
         let file = self.catalog.file(self.catalog.find(&name.file)?)?;
         match &name.simple {
-            Some(simple) => file.names.find(simple).map(|number| file.named(number)),
+            Some(simple) => file.index.names.set(simple),
             None => self.slots.home(file.document).map(|_| file.document),
         }
     }
@@ -89,10 +96,10 @@ impl Store {
     pub(crate) fn name(&self, set: SetId) -> Option<SetName> {
         let Some(home) = self.slots.home(set) else { return self.stub_name(set) };
         let file = self.catalog.file(home.file)?;
-        let simple = match home.index {
-            _ if set == file.document => None,
-            number if (number as usize) < file.names.len() => Some(file.names.get(number)),
-            _ => return None,
+        let simple = match home.role() {
+            Role::Document => None,
+            Role::Named(number) => Some(file.index.names.text(number)),
+            Role::Anonymous => return None,
         };
         let file = self.catalog.location(home.file).clone();
         Some(SetName { file, simple: simple.map(str::to_owned) })
@@ -100,13 +107,10 @@ impl Store {
 
     /// No element occurs twice. A set that the store does not hold has none, unless it is a stub.
     pub(crate) fn elements(&self, set: SetId) -> impl Iterator<Item = (Label, SetId)> {
-        let stored = self.slots.home(set).and_then(|home| {
-            let (sets, index) = self.catalog.file(home.file)?.locate(home.index)?;
-            Some(sets.elements(index))
-        });
-        let of_stub = || (stored.is_none() && self.is_stub(set)).then(|| stub_edge(set).label);
+        let of_stub =
+            || (self.slots.home(set).is_none() && self.is_stub(set)).then(|| stub_edge(set).label);
         let single = set.as_atom().or_else(of_stub).map(|label| (label, SetId::EMPTY));
-        single.into_iter().chain(stored.into_iter().flatten())
+        single.into_iter().chain(self.elements.of(set))
     }
 
     /// Whether `set` is a vertex of a graph with no outgoing edge, and so equal to any other such.
@@ -121,14 +125,18 @@ impl Store {
     pub(crate) fn snapshot(&self) -> Change {
         let mut change = Change::default();
         change.added.reserve(self.statistics().edges);
-        for sets in self.catalog.files().flat_map(|(_, file)| file.parts()) {
-            change.named.extend(sets.named_ids());
-            change.repeating.extend(sets.repeating());
-            (0..sets.len()).for_each(|index| change.added.extend(sets.edges(index)));
+        for (set, home) in self.slots.housed() {
+            change.named.extend((home.role() != Role::Anonymous).then_some(set));
+            change.added.extend(self.elements.of(set).map(|(label, member)| Edge {
+                set,
+                label,
+                member,
+            }));
         }
+        change.repeating.extend(self.elements.repeating());
         change.added.extend(self.usage.atoms().map(atom_edge));
         let tables = self.occurrences.tables.values().cloned();
-        change.tables = tables.map(|new| TableChange { old: None, new: Some(new) }).collect();
+        change.tables = tables.map(|new| TableChange::between(None, Some(new))).collect();
         change.stubbed = self.stubs().collect();
         change.named.extend(&change.stubbed);
         change.added.extend(self.stubs().map(stub_edge));
@@ -139,8 +147,11 @@ impl Store {
     pub(crate) fn equations(&self, location: &Location) -> Vec<(String, SetId)> {
         let file = self.catalog.find(location).and_then(|file| self.catalog.file(file));
         let equations = |file: &File| {
-            let equation = |&number| (file.names.get(number).to_owned(), file.named(number));
-            file.order.iter().map(equation).collect()
+            let names = &file.index.names;
+            file.index
+                .definitions()
+                .map(|number| (names.text(number).to_owned(), names.entry(number).set))
+                .collect()
         };
         file.map(equations).unwrap_or_default()
     }
@@ -168,8 +179,14 @@ impl Store {
     }
 
     pub(crate) fn statistics(&self) -> Statistics {
-        let (atoms, files) = (self.usage.atom_count(), self.catalog.totals());
-        Statistics { sets: files.sets + atoms, edges: files.edges + atoms, ..files }
+        let (atoms, files, bytes) =
+            (self.usage.atom_count(), self.catalog.len(), self.catalog.bytes());
+        Statistics {
+            files,
+            bytes,
+            sets: self.slots.housed_count() + atoms,
+            edges: self.elements.edge_count() + atoms,
+        }
     }
 
     pub(crate) fn held_files(&self) -> impl Iterator<Item = &Location> {
@@ -177,8 +194,8 @@ impl Store {
     }
 
     pub(crate) fn linked_files(&self, location: &Location) -> impl Iterator<Item = &Location> {
-        let linked = self.held(location).into_iter().flat_map(|file| &file.linked_files);
-        linked.map(|&id| self.catalog.location(id))
+        let linked = self.held(location).into_iter().flat_map(|file| file.linked_files.iter());
+        linked.map(|id| self.catalog.location(id))
     }
 
     /// Of a held file, and of the side files that were read with it.

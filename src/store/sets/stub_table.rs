@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::catalog::FileId;
+use super::file::FileId;
 use crate::model::{Edge, Label, SetId};
 
 /// Stands for the simple name of a document set. No link can spell it.

@@ -6,11 +6,10 @@
 use foldhash::HashSet;
 
 use super::Store;
-use super::catalog::FileId;
+use super::file::{FileId, HeldLink};
 use super::stub_table::{DOCUMENT, Stub};
 use crate::model::{SetId, SetName};
 use crate::store::Change;
-use crate::store::error::FilePosition;
 
 impl Store {
     pub(crate) fn is_stub(&self, set: SetId) -> bool {
@@ -35,7 +34,7 @@ impl Store {
     pub(super) fn link(&mut self, file: FileId, simple: Option<&str>) -> SetId {
         let entry = self.catalog.entry(file);
         let held = entry.file.as_ref().and_then(|held| match simple {
-            Some(simple) => held.names.find(simple).map(|number| held.named(number)),
+            Some(simple) => held.index.names.set(simple),
             None => Some(held.document),
         });
         if let Some(set) = held {
@@ -51,8 +50,8 @@ impl Store {
         set
     }
 
-    pub(super) fn unlink(&mut self, links: &[(SetId, FilePosition)]) {
-        for (set, _) in links {
+    pub(super) fn unlink(&mut self, links: &[HeldLink]) {
+        for HeldLink { set, .. } in links {
             if let Some(stub) = self.stubs.by_id.get_mut(set) {
                 stub.links -= 1;
                 self.stubs.touched.extend((stub.links == 0).then_some(set));
@@ -71,8 +70,14 @@ impl Store {
         }
     }
 
-    /// Makes stubs of named sets that are about to lose their equations.
-    pub(super) fn adopt(&mut self, orphans: Vec<(SetId, FileId, Box<str>)>) {
+    /// Makes stubs of named sets that are about to lose their equations. `former` are the links that
+    /// their files no longer list, and that have yet to be taken back.
+    pub(super) fn adopt<'a>(
+        &mut self,
+        orphans: Vec<(SetId, FileId, Box<str>)>,
+        changing: &HashSet<FileId>,
+        former: impl Iterator<Item = &'a HeldLink>,
+    ) {
         if orphans.is_empty() {
             return;
         }
@@ -82,12 +87,13 @@ impl Store {
             self.slots.set_home(set, None);
             self.add_stub(set, file, simple);
         }
-        let suspects = self.catalog.files().map(|(_, file)| file).filter(|file| {
-            losers.iter().any(|loser| file.linked_files.binary_search(loser).is_ok())
+        // A file that is being changed lists the files that it is going to link to, and not those that it has.
+        let suspects = self.catalog.files().filter(|(id, file)| {
+            changing.contains(id) || losers.iter().any(|&loser| file.linked_files.contains(loser))
         });
-        for (set, _) in suspects.flat_map(|file| &file.links).filter(|(set, _)| sets.contains(set))
-        {
-            self.stubs.by_id.entry(*set).and_modify(|stub| stub.links += 1);
+        let linked = suspects.flat_map(|(_, file)| file.links()).map(|link| link.set);
+        for set in linked.chain(former.map(|link| link.set)).filter(|set| sets.contains(set)) {
+            self.stubs.by_id.entry(set).and_modify(|stub| stub.links += 1);
         }
     }
 

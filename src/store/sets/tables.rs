@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::catalog::FileId;
+use super::file::FileId;
 use crate::model::Label;
 use crate::store::occurrence::OccurrenceTable;
 

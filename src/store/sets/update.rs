@@ -6,7 +6,7 @@ use super::Store;
 use super::roots::Roots;
 use super::verify::OnDamage;
 use crate::model::{Location, SetName};
-use crate::store::{Change, DataError};
+use crate::store::{Change, DataError, PathAutomaton};
 
 impl Store {
     /// Makes the store hold exactly the files that `names` and `files` reach, reading `changed`
@@ -54,6 +54,22 @@ impl Store {
         });
         self.tidy();
         outcome
+    }
+
+    /// From the next update on, only what `paths` reach need be held. Files of which that is more than
+    /// is held are read again.
+    pub(crate) fn project(&mut self, paths: &Arc<PathAutomaton>) {
+        self.projections.set_paths(paths);
+    }
+
+    /// The sets that the last good update was for.
+    pub(crate) fn root_names(&self) -> &[SetName] {
+        &self.roots.names
+    }
+
+    /// Whether any element of a held file may have been left out.
+    pub(crate) fn is_projected(&self) -> bool {
+        self.catalog.files().any(|(_, file)| file.projection.is_some())
     }
 
     /// Allows the ids and labels that have been freed to be used again.

@@ -1,30 +1,30 @@
 //! Finds the files that stay, and checks that every root and link has its set.
 
-use foldhash::{HashMap, HashSet};
+use std::collections::BTreeMap;
 
-use super::Store;
-use super::catalog::FileId;
-use super::load::{Loaded, Staged};
+use foldhash::HashMap;
+
+use super::file::{FileId, HeldLink};
+use super::load::Loaded;
 use super::roots::Roots;
-use crate::model::{Label, Texts};
+use super::staged::Staged;
+use super::store::Store;
+use crate::model::Label;
 use crate::store::DataError;
+use crate::store::document::Link;
 
 /// An update that can no longer fail.
 pub(super) struct CommitPlan {
     /// In the order of their locations, so that ids do not depend on which thread was faster.
-    pub(super) files: Vec<Verified>,
+    pub(super) files: Vec<(FileId, Staged)>,
     pub(super) dropped: Vec<FileId>,
     /// Held files that can no longer be read, though links still lead to them.
     pub(super) abandoned: Vec<(FileId, DataError)>,
+    /// Each file with the one through which it is reached, if they have been walked.
+    pub(super) ways: Ways,
 }
 
-pub(super) struct Verified {
-    pub(super) id: FileId,
-    pub(super) staged: Staged,
-    /// For each link, the number of its name in the file that it leads to.
-    /// Empty in a lazy store, whose links may lead nowhere.
-    pub(super) link_names: Vec<Option<u32>>,
-}
+type Ways = BTreeMap<FileId, Option<FileId>>;
 
 /// What an update does about a linked file that was read once and now cannot be.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -48,47 +48,47 @@ impl Store {
         roots: &Roots,
         on_damage: OnDamage,
     ) -> Result<CommitPlan, DataError> {
-        let (mut dropped, mut abandoned) = (Vec::new(), Vec::new());
+        let (mut dropped, mut abandoned, mut ways) = (Vec::new(), Vec::new(), Ways::new());
         if self.may_lose_files(&loaded, roots) {
-            let reached = self.reach(&loaded, roots, on_damage)?;
-            let is_reached = |file: &FileId| reached[file.0 as usize];
-            loaded.retain(|file, _| is_reached(file));
-            dropped.extend(self.catalog.files().map(|(id, _)| id).filter(|id| !is_reached(id)));
+            ways = self.reach(&loaded, roots, on_damage)?;
+            loaded.retain(|file, _| ways.contains_key(file));
+            dropped
+                .extend(self.catalog.files().map(|(id, _)| id).filter(|id| !ways.contains_key(id)));
             abandoned = take_failures(&mut loaded);
         }
         let mut order: Vec<_> = loaded.keys().copied().collect();
         order.sort_by_key(|&file| self.catalog.location(file));
         let mut staged: StagedFiles =
             loaded.into_iter().map(|(id, file)| Ok((id, file?))).collect::<Result<_, _>>()?;
-
         for (name, &file) in roots.names.iter().zip(&roots.files) {
-            self.find_name(&staged, file, name.simple.as_deref())?;
+            self.check_name(&staged, file, name.simple.as_deref())?;
         }
-        let mut link_names = vec![Vec::new(); order.len()];
         if !self.is_lazy {
-            let checked = order.iter().map(|&file| self.check_links(&staged, file));
-            link_names = checked.collect::<Result<_, _>>()?;
+            order.iter().try_for_each(|&file| self.check_links(&staged, file))?;
             self.check_lost_names(&staged, &dropped)?;
         }
         self.check_room(&staged)?;
-
-        let files = order.into_iter().zip(link_names).filter_map(|(id, link_names)| {
-            Some(Verified { id, staged: staged.remove(&id)?, link_names })
-        });
-        Ok(CommitPlan { files: files.collect(), dropped, abandoned })
+        let files = order.into_iter().filter_map(|id| staged.remove_entry(&id)).collect();
+        Ok(CommitPlan { files, dropped, abandoned, ways })
     }
 
     /// If not, all that was held or has been read is still reached, and no walk is needed.
     fn may_lose_files(&self, loaded: &Loaded, roots: &Roots) -> bool {
-        let loses_links = |(&id, staged): (&FileId, &Result<Staged, _>)| {
+        let loses_a_way = |(&id, staged): (&FileId, &Result<Staged, _>)| {
             let Ok(staged) = staged else { return true };
-            self.catalog.file(id).is_some_and(|old| {
-                let kept: HashSet<_> = staged.linked_files.iter().collect();
-                old.linked_files.iter().any(|file| !kept.contains(file))
+            let old = self.catalog.file(id).into_iter().flat_map(|old| old.linked_files.iter());
+            let mut new = staged.linked_files.iter().peekable();
+            let mut lost = old.filter(|&file| {
+                while new.next_if(|&other| other < file).is_some() {}
+                new.peek() != Some(&file)
+            });
+            lost.any(|file| {
+                !roots.contains(file)
+                    && self.catalog.entry(file).reached_from.is_none_or(|it| it == id)
             })
         };
         !self.has_roots(roots) && !roots.files.starts_with(&self.roots.files)
-            || loaded.iter().any(loses_links)
+            || loaded.iter().any(loses_a_way)
     }
 
     /// Walks the links between files. Of the failures that it meets, the nearest is the error.
@@ -97,17 +97,14 @@ impl Store {
         loaded: &Loaded,
         roots: &Roots,
         on_damage: OnDamage,
-    ) -> Result<Vec<bool>, DataError> {
-        let mut reached = vec![false; self.catalog.capacity()];
-        let mut queue: Vec<(FileId, Option<FileId>)> = Vec::new();
-        let mut visit = |files: &[FileId], source, queue: &mut Vec<_>| {
-            for &file in files {
-                if !std::mem::replace(&mut reached[file.0 as usize], true) {
-                    queue.push((file, source));
-                }
+    ) -> Result<Ways, DataError> {
+        let (mut reached, mut queue) = (vec![false; self.catalog.capacity()], Vec::new());
+        let mut visit = |file: FileId, source: Option<FileId>, queue: &mut Vec<_>| {
+            if !std::mem::replace(&mut reached[file.0 as usize], true) {
+                queue.push((file, source));
             }
         };
-        visit(&roots.files, None, &mut queue);
+        roots.files.iter().for_each(|&file| visit(file, None, &mut queue));
         let mut next = 0;
         while let Some(&(file, source)) = queue.get(next) {
             next += 1;
@@ -120,9 +117,9 @@ impl Store {
                 (None, Some(held)) => &held.linked_files,
                 (None, None) => continue,
             };
-            visit(linked, Some(file), &mut queue);
+            linked.iter().for_each(|linked| visit(linked, Some(file), &mut queue));
         }
-        Ok(reached)
+        Ok(queue.into_iter().collect())
     }
 
     /// A file that cannot be read has no place to point at, so its error points at the link.
@@ -134,75 +131,98 @@ impl Store {
         source: Option<FileId>,
     ) -> DataError {
         let (DataError::Unreadable { .. }, Some(source)) = (&error, source) else { return error };
-        let position = match loaded.get(&source) {
-            Some(Ok(staged)) => (staged.document.links.iter())
-                .find(|link| staged.linked_files[link.file as usize] == file)
-                .map(|link| link.position),
-            _ => (self.catalog.file(source).iter().flat_map(|held| &held.links))
-                .find(|(set, _)| self.slots.home(*set).is_some_and(|home| home.file == file))
-                .map(|&(_, position)| position),
+        let staged = loaded.get(&source).and_then(|staged| staged.as_ref().ok());
+        self.at_link(error, (source, staged), |link| link.file == file, |_, to| to == file)
+    }
+
+    /// Points `error` at the first link of a file, as it is to be, that is as wanted.
+    fn at_link(
+        &self,
+        error: DataError,
+        (id, staged): (FileId, Option<&Staged>),
+        is_kept_one: impl Fn(&HeldLink) -> bool,
+        is_new_one: impl Fn(&Link, FileId) -> bool,
+    ) -> DataError {
+        let held = self.catalog.file(id);
+        let position = match staged {
+            Some(staged) => staged.find_link(held, is_kept_one, is_new_one),
+            None => held
+                .and_then(|held| held.placed_links().find(|(it, _)| is_kept_one(it)))
+                .map(|(_, at)| at),
         };
         match position {
-            Some(position) => error.linked_from(self.catalog.location(source), position),
+            Some(position) => error.linked_from(self.catalog.location(id), position),
             None => error,
         }
     }
 
-    fn check_links(&self, staged: &StagedFiles, id: FileId) -> Result<Vec<Option<u32>>, DataError> {
-        let Staged { document, linked_files } = &staged[&id];
-        (document.links.iter())
-            .map(|link| {
-                self.find_name(staged, linked_files[link.file as usize], link.simple.as_deref())
-                    .map_err(|error| error.linked_from(self.catalog.location(id), link.position))
+    fn check_links(&self, staged: &StagedFiles, id: FileId) -> Result<(), DataError> {
+        staged[&id].links().try_for_each(|(link, file)| {
+            let checked = self.check_name(staged, file, link.simple.as_deref());
+            checked.map_err(|error| {
+                self.at_link(
+                    error,
+                    (id, staged.get(&id)),
+                    |_| false,
+                    |it, _| std::ptr::eq(it, link),
+                )
             })
-            .collect()
+        })
     }
 
-    /// The number that `simple` will have in `file`; `None` stands for the document set.
-    fn find_name(
+    /// `None` stands for the document set.
+    fn check_name(
         &self,
         staged: &StagedFiles,
         file: FileId,
         simple: Option<&str>,
-    ) -> Result<Option<u32>, DataError> {
-        let Some(simple) = simple else { return Ok(None) };
-        let names = match staged.get(&file) {
-            Some(staged) => Some(&staged.document.names),
-            None => self.catalog.file(file).map(|held| &held.names),
+    ) -> Result<(), DataError> {
+        let (Some(simple), held, staged) = (simple, self.catalog.file(file), staged.get(&file))
+        else {
+            return Ok(());
         };
-        names.and_then(|names| names.find(simple)).map(Some).ok_or_else(|| {
-            let defined = names.into_iter().flat_map(Texts::iter);
-            DataError::undefined(self.catalog.location(file), simple, defined)
-        })
-    }
-
-    /// The files that have not changed may link to a name that a changed one no longer defines.
-    fn check_lost_names(&self, staged: &StagedFiles, dropped: &[FileId]) -> Result<(), DataError> {
-        let (mut lost, mut losers) = (HashMap::default(), Vec::new());
-        for (&id, new) in staged {
-            let Some(old) = self.catalog.file(id) else { continue };
-            let before = lost.len();
-            for (name, &set) in old.names.iter().zip(old.content.named_ids()) {
-                if new.document.names.find(name).is_none() {
-                    lost.insert(set, (id, name));
-                }
-            }
-            losers.extend((lost.len() > before).then_some(id));
-        }
-        if lost.is_empty() {
+        let defines = |name: &str| match staged {
+            Some(staged) => staged.defines(name, held),
+            None => held.is_some_and(|held| held.index.names.number(name).is_some()),
+        };
+        if defines(simple) {
             return Ok(());
         }
-        let suspects = self.catalog.files().filter(|(id, file)| {
-            losers.iter().any(|loser| file.linked_files.binary_search(loser).is_ok())
-                && !staged.contains_key(id)
-                && dropped.binary_search(id).is_err()
-        });
+        let new =
+            staged.iter().flat_map(|it| it.revision.documents()).flat_map(|it| it.names.iter());
+        let kept = held.iter().flat_map(|held| held.index.names.iter()).map(|(name, _)| name);
+        Err(DataError::undefined(
+            self.catalog.location(file),
+            simple,
+            new.chain(kept.filter(|it| defines(it))),
+        ))
+    }
+
+    /// Text that has not changed may link to a name that a changed file no longer defines.
+    fn check_lost_names(&self, staged: &StagedFiles, dropped: &[FileId]) -> Result<(), DataError> {
+        let (mut lost, mut losers) = (HashMap::default(), Vec::new());
+        for (&id, new) in staged.iter().filter(|(_, new)| !new.lost_names.is_empty()) {
+            let Some(names) = self.catalog.file(id).map(|old| &old.index.names) else { continue };
+            lost.extend(
+                new.lost_names.iter().map(|&number| (names.entry(number).set, names.text(number))),
+            );
+            losers.push(id);
+        }
+        let suspects =
+            self.catalog.files().take_while(|_| !lost.is_empty()).filter(|(id, file)| {
+                losers.iter().any(|&loser| file.linked_files.contains(loser))
+                    && dropped.binary_search(id).is_err()
+            });
         for (id, file) in suspects {
-            for (set, position) in &file.links {
-                if let Some(&(target, name)) = lost.get(set) {
-                    self.find_name(staged, target, Some(name))
-                        .map_err(|error| error.linked_from(self.catalog.location(id), *position))?;
-                }
+            let own = staged.get(&id);
+            let shares =
+                file.shares.iter().enumerate().filter(|(at, _)| own.is_none_or(|it| it.keeps(*at)));
+            if let Some(link) =
+                shares.flat_map(|(_, it)| &it.links).find(|link| lost.contains_key(&link.set))
+            {
+                self.check_name(staged, link.file, Some(lost[&link.set])).map_err(|error| {
+                    self.at_link(error, (id, own), |it| it.set == link.set, |_, _| false)
+                })?;
             }
         }
         Ok(())
@@ -210,18 +230,13 @@ impl Store {
 
     fn check_room(&self, staged: &StagedFiles) -> Result<(), DataError> {
         // Generous: a derived document set may add a set for each element and a label for each name.
-        let wanted = staged.values().map(|Staged { document, .. }| {
-            document.elements.len()
-                + document.named.len()
-                + document.labels.len()
-                + document.links.len()
-                + 1
-        });
-        let used = self.slots.len().max(self.labels.slots());
-        if used + wanted.sum::<usize>() < Label::TEXT_LIMIT as usize {
-            Ok(())
-        } else {
-            Err(DataError::OutOfIds)
-        }
+        let documents = staged.values().flat_map(|it| it.revision.documents());
+        let wanted: usize = documents
+            .map(|it| it.elements.len() + it.named.len() + it.labels.len() + it.links.len() + 1)
+            .sum();
+        let has_ids =
+            self.slots.len().max(self.labels.slots()) + wanted < Label::TEXT_LIMIT as usize;
+        let has_places = self.elements.room_taken() + 4 * wanted < u32::MAX as usize;
+        if has_ids && has_places { Ok(()) } else { Err(DataError::OutOfIds) }
     }
 }

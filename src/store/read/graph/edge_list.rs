@@ -32,12 +32,7 @@ pub(super) fn read_edge_list(
     let mut dialect = EdgeDialect::of(text, file)?;
     let pieces = read_pieces(text, dialect.start, |lines| piece(lines, &dialect))?;
     let mut warnings = std::mem::take(&mut dialect.warnings);
-    let spaced_name = pieces.iter().find_map(|piece| piece.spaced_name);
-    if let Some(offset) = spaced_name.filter(|_| file.delimiter.is_none()) {
-        let message = "tabs part the fields, so a name here holds a space; `--read delimiter=tab` \
-                       confirms that, and `--read delimiter=space` parts at spaces too";
-        warnings.push(Fault::new(offset, message));
-    }
+    warnings.extend(spaced_name_warning(pieces.iter().find_map(|piece| piece.spaced_name), file));
     warnings.extend(doubts(text, &dialect, file, may_be_table));
 
     let edge_count = pieces.iter().map(|piece| piece.edges.len()).sum();
@@ -54,17 +49,35 @@ pub(super) fn read_edge_list(
     Ok(Listing { edges, labels, names, name_table, initial: Vertex(0), warnings, reading })
 }
 
+pub(super) fn spaced_name_warning(first: Option<usize>, file: &FileOptions) -> Option<Fault> {
+    let message = "tabs part the fields, so a name here holds a space; `--read delimiter=tab` \
+                   confirms that, and `--read delimiter=space` parts at spaces too";
+    first.filter(|_| file.delimiter.is_none()).map(|offset| Fault::new(offset, message))
+}
+
 fn piece(lines: Lines<'_>, dialect: &EdgeDialect) -> Result<Piece, Fault> {
-    let mut piece = Piece::default();
-    let default_label = piece.labels.intern(DEFAULT_LABEL);
-    let (text, plain) = (lines.text, plain_delimiter(dialect));
+    let Piece { mut edges, mut names, mut labels, .. } = Piece::default();
+    let default_label = labels.intern(DEFAULT_LABEL);
+    let spaced_name = each_edge(lines, dialect, |[from, to, label]| {
+        let label = if label.is_empty() { default_label } else { labels.intern(label) };
+        edges.push([names.intern(from), label, names.intern(to)]);
+    })?;
+    Ok(Piece { edges, names, labels, spaced_name })
+}
+
+/// Shows `visit` the ends of each edge and its label, which is empty if it has none. The result is
+/// the first line that tabs part otherwise than spaces would.
+#[inline]
+pub(super) fn each_edge(
+    lines: Lines<'_>,
+    dialect: &EdgeDialect,
+    mut visit: impl FnMut([&str; 3]),
+) -> Result<Option<usize>, Fault> {
+    let (text, plain, mut spaced_name) = (lines.text, plain_delimiter(dialect), None);
     for (offset, line) in lines.filter(|(_, line)| !dialect.is_comment(line)) {
         let is_indented = text.as_bytes()[offset] == b'\t';
-        if let Some([from, to, label]) =
-            plain.filter(|_| !is_indented).and_then(|it| plain_edge(line, it))
-        {
-            let label = if label.is_empty() { default_label } else { piece.labels.intern(label) };
-            piece.edges.push([piece.names.intern(from), label, piece.names.intern(to)]);
+        if let Some(edge) = plain.filter(|_| !is_indented).and_then(|it| plain_edge(line, it)) {
+            visit(edge);
             continue;
         }
         let is_tabbed = dialect.syntax.delimiter == Delimiter::TAB;
@@ -76,17 +89,12 @@ fn piece(lines: Lines<'_>, dialect: &EdgeDialect) -> Result<Piece, Fault> {
             _ => line,
         };
         let [from, to, label] = edge(line, dialect).map_err(|cause| Fault::new(offset, cause))?;
-        if is_tabbed
-            && piece.spaced_name.is_none()
-            && (from.contains(' ') || to.contains(' '))
-            && !line.contains('"')
-        {
-            piece.spaced_name = Some(offset);
+        if is_tabbed && (from.contains(' ') || to.contains(' ')) && !line.contains('"') {
+            spaced_name.get_or_insert(offset);
         }
-        let label = if label.is_empty() { default_label } else { piece.labels.intern(&label) };
-        piece.edges.push([piece.names.intern(&from), label, piece.names.intern(&to)]);
+        visit([&from, &to, &label]);
     }
-    Ok(piece)
+    Ok(spaced_name)
 }
 
 /// The delimiter, if lines of plain words can do without the care that [`edge`] takes.

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use crate::store::read::table::{Delimiter, Syntax};
 
 /// What a field of an edge list stands for.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Role {
     From,
     To,

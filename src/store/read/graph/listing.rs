@@ -4,9 +4,9 @@ use foldhash::HashSet;
 use rayon::prelude::*;
 
 use crate::model::{Graph, Label, LabelTable, Vertex, on_all_cores};
-use crate::store::document::Document;
+use crate::store::document::{Document, DocumentSet};
 use crate::store::error::Fault;
-use crate::store::read::builder::Builder;
+use crate::store::read::builder::{Builder, Input};
 use crate::store::{GraphFile, Limits};
 
 /// Less text than this is read before a second thread would have started.
@@ -43,16 +43,18 @@ impl Listing {
         GraphFile { graph, labels, names, name_table, initial }
     }
 
-    pub(crate) fn into_document(self, mut builder: Builder<'_>) -> Result<Document, Fault> {
+    pub(in crate::store::read) fn into_document(self, input: Input<'_>) -> Result<Document, Fault> {
+        let mut builder = Builder::new(input, DocumentSet::Edges);
         self.warnings.into_iter().for_each(|fault| builder.warn(fault.offset, fault.message));
         self.reading.iter().for_each(|(key, value)| builder.describe(key, value));
         let vertex = |&name| self.name_table.with_text(name, |text| builder.vertex(text));
         let names: Vec<_> = self.names.iter().map(vertex).collect();
-        let edge = |(from, label, to): (Vertex, _, Vertex)| {
-            (names[from.index()], label, names[to.index()].into())
-        };
+        builder.record(|recorder| names.iter().for_each(|&name| recorder.add_vertex(name.into())));
         builder.adopt_labels(self.labels);
-        builder.finish_graph(&self.edges.into_iter().map(edge).collect::<Vec<_>>())
+        for (from, label, to) in self.edges {
+            builder.add_edge(names[from.index()], label, names[to.index()].into());
+        }
+        builder.finish()
     }
 }
 

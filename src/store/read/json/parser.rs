@@ -1,8 +1,10 @@
 //! The grammar of JSON, with comments, trailing commas, `NaN` and `Infinity`.
 
 use super::string::read_string;
+use crate::store::chunk::Shape;
 use crate::store::error::Fault;
-use crate::store::read::tree::{Events, Scalar, Shape};
+use crate::store::read::pieces::Stop;
+use crate::store::read::tree::{Events, Scalar};
 
 const BYTE_ORDER_MARK: char = '\u{feff}';
 
@@ -11,14 +13,42 @@ pub(super) struct Parser<'a> {
     at: usize,
     /// Whether `text` ends with a line of JSON Lines.
     is_line: bool,
-    open: Vec<Shape>,
+    /// Each with its offset, or 0 if it began before the parser did.
+    open: Vec<(Shape, usize)>,
+    stop: Stop,
+    has_stopped: bool,
     /// The latest string that had escapes.
     unescaped: String,
 }
 
 impl<'a> Parser<'a> {
     pub(super) fn new(text: &'a str) -> Self {
-        Self { text, at: 0, is_line: false, open: Vec::new(), unescaped: String::new() }
+        Self::within(text, 0, [], Stop::NEVER)
+    }
+
+    /// One that starts at a value, or its key, inside `open`.
+    pub(super) fn within(
+        text: &'a str,
+        at: usize,
+        open: impl IntoIterator<Item = Shape>,
+        stop: Stop,
+    ) -> Self {
+        let open = open.into_iter().map(|shape| (shape, 0)).collect();
+        Self { text, at, is_line: false, open, stop, has_stopped: false, unescaped: String::new() }
+    }
+
+    /// The boundary before which it has left off, if it has.
+    pub(super) fn stopped_at(&self) -> Option<usize> {
+        self.has_stopped.then_some(self.at)
+    }
+
+    /// It is at a value, or its key, that follows another.
+    #[inline]
+    fn stops(&mut self) -> bool {
+        let opened_at = || self.open.last().map_or(0, |&(_, offset)| offset);
+        self.has_stopped = self.at >= self.stop.earliest
+            && self.stop.allows(self.at, opened_at(), self.open.len());
+        self.has_stopped
     }
 
     /// Goes on with the line that runs from `start` to the end of `text`.
@@ -40,14 +70,20 @@ impl<'a> Parser<'a> {
 
     /// Reads all that is left.
     pub(super) fn values(&mut self, events: &mut impl Events) -> Result<(), Fault> {
-        while self.has_more()? {
+        while !self.has_stopped && self.has_more()? && !self.stops() {
             self.value(events)?;
         }
         Ok(())
     }
 
-    /// Reads one outermost value.
+    /// Reads one outermost value, or what is left of one.
     pub(super) fn value(&mut self, events: &mut impl Events) -> Result<(), Fault> {
+        if let Some((Shape::Object, _)) = self.open.last() {
+            if self.peek()? != Some(b'"') {
+                return Err(self.expected("a key in double quotes"));
+            }
+            self.key(events)?;
+        }
         loop {
             let next = self.peek()?;
             let start = self.at;
@@ -60,7 +96,7 @@ impl<'a> Parser<'a> {
                 Some(bracket @ (b'{' | b'[')) => {
                     let shape = if bracket == b'{' { Shape::Object } else { Shape::Array };
                     events.open(shape, start)?;
-                    self.open.push(shape);
+                    self.open.push((shape, start));
                     self.at += 1;
                     needs_comma = false;
                 }
@@ -69,18 +105,20 @@ impl<'a> Parser<'a> {
                     events.scalar(&self.text[start..self.at], kind, start);
                 }
             }
+            let mut is_first = !needs_comma;
             // On to the start of the next value.
             loop {
-                let Some(&shape) = self.open.last() else { return Ok(()) };
+                let Some(&(shape, _)) = self.open.last() else { return Ok(()) };
                 match (self.peek()?, shape) {
                     (Some(b','), _) if needs_comma => needs_comma = false,
                     (Some(b'}'), Shape::Object) | (Some(b']'), Shape::Array) => {
                         self.open.pop();
                         events.close()?;
-                        needs_comma = true;
+                        (needs_comma, is_first) = (true, false);
                     }
                     (_, Shape::Object) if needs_comma => return Err(self.expected("`,` or `}`")),
                     (_, Shape::Array) if needs_comma => return Err(self.expected("`,` or `]`")),
+                    (Some(_), _) if !is_first && self.stops() => return Ok(()),
                     (Some(b'"'), Shape::Object) => break self.key(events)?,
                     (_, Shape::Object) => return Err(self.expected("a key in double quotes")),
                     (_, Shape::Array) => break,

@@ -4,8 +4,9 @@ use fastrand::Rng;
 use serde_json::Value;
 
 use super::parser::Parser;
+use crate::store::chunk::Shape;
 use crate::store::error::Fault;
-use crate::store::read::tree::{Events, Scalar, Shape};
+use crate::store::read::tree::{Events, Scalar};
 
 /// Writes the events again as strict JSON.
 #[derive(Default)]

@@ -9,7 +9,7 @@ use super::cell::{Kind, is_digits};
 use super::delimiter::Search;
 use super::header::{FirstRow, second_header};
 use super::notes::{COMMENT_MARK, footer, is_remark, is_rule, marked_header, past_comments};
-use super::quotes::settle_quotes;
+use super::quotes::{QuoteCheck, settle_quotes};
 use super::rows::{Row, Rows, excerpt, next_line, skip_lines};
 use super::sample::column_kind;
 use super::syntax::{Delimiter, Syntax, flag, given};
@@ -20,6 +20,8 @@ pub(super) struct Dialect<'a> {
     pub(super) syntax: Syntax,
     /// The lines above the table.
     pub(super) skip: usize,
+    /// The offset below those.
+    pub(super) start: usize,
     pub(super) header: Option<Row<'a>>,
     pub(super) is_header_guessed: bool,
     pub(super) has_row_names: bool,
@@ -73,6 +75,7 @@ impl<'a> Dialect<'a> {
         text: &'a str,
         expected: Delimiter,
         file: &FileOptions,
+        check: QuoteCheck,
     ) -> Result<Self, Fault> {
         let mut warnings = Vec::new();
         let (best, has_comments) = first_rows(text, expected, file, &mut warnings)?;
@@ -104,7 +107,9 @@ impl<'a> Dialect<'a> {
         }
         let mut body = start..footer.unwrap_or(text.len());
         let text = &text[..body.end];
-        syntax = settle_quotes((text, start), (syntax, width), file, &mut warnings);
+        if check == QuoteCheck::First {
+            syntax = settle_quotes((text, start), (syntax, width), file, &mut warnings);
+        }
 
         let mut header = None;
         if has_header {
@@ -124,6 +129,7 @@ impl<'a> Dialect<'a> {
         Ok(Self {
             syntax,
             skip,
+            start,
             header,
             is_header_guessed,
             has_row_names,

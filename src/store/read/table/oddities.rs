@@ -6,11 +6,13 @@ use super::notes::{COMMENT_MARK, is_remark, is_summary};
 use super::rows::{Row, excerpt, lone_row};
 use super::syntax::flag;
 use crate::store::FileOptions;
-use crate::store::error::Fault;
+use crate::store::read::builder::Builder;
 
 /// The offset of the first row of each sort.
 #[derive(Default)]
 pub(super) struct Oddities {
+    /// Whether the rows that it has seen are not the first.
+    pub(super) follows_rows: bool,
     rows: usize,
     short_rows: usize,
     /// With its width.
@@ -53,7 +55,8 @@ impl Oddities {
             self.short_rows += 1;
             self.short.get_or_insert((offset, row.width()));
         }
-        if row.follows_blank && self.rows > 0 && !dialect.figures.is_empty() {
+        if row.follows_blank && (self.rows > 0 || self.follows_rows) && !dialect.figures.is_empty()
+        {
             let is_name = |&column: &usize| Kind::of(row.cell(column)) == Kind::Text;
             if dialect.figures.iter().all(is_name) {
                 self.other_header.get_or_insert(offset);
@@ -63,17 +66,40 @@ impl Oddities {
         true
     }
 
+    pub(super) fn append(&mut self, later: Self) {
+        *self = Self {
+            follows_rows: self.follows_rows,
+            rows: self.rows + later.rows,
+            short_rows: self.short_rows + later.short_rows,
+            short: self.short.or(later.short),
+            comment_like_row: self.comment_like_row.or(later.comment_like_row),
+            row_like_comment: self.row_like_comment.or(later.row_like_comment),
+            repeated_header: self.repeated_header.or(later.repeated_header),
+            other_header: self.other_header.or(later.other_header),
+            last: self.last.max(later.last),
+        };
+    }
+
     /// What the user has said is not doubted.
-    pub(super) fn warnings(
+    pub(super) fn report(
         self,
-        text: &str,
         dialect: &Dialect<'_>,
         file: &FileOptions,
-    ) -> Vec<Fault> {
-        let mut warnings = Vec::new();
+        builder: &mut Builder<'_>,
+    ) {
+        let (text, reaches_end) = (builder.input.text, builder.input.reaches_end());
+        let firsts =
+            [self.comment_like_row, self.row_like_comment, self.repeated_header, self.other_header];
+        let is_summed =
+            reaches_end && self.rows > 0 && is_summary(&lone_row(text, self.last, dialect.syntax));
+        let sorts = firsts.iter().map(Option::is_some).chain([self.short.is_some(), is_summed]);
+        sorts
+            .enumerate()
+            .filter(|(_, occurs)| *occurs)
+            .for_each(|(sort, _)| builder.note(("oddity", sort)));
         let mut warn = |offset: Option<usize>, is_guessed: bool, message: &str| {
             if let Some(offset) = offset.filter(|_| is_guessed) {
-                warnings.push(Fault::new(offset, format!("{} {message}", excerpt(text, offset))));
+                builder.warn_of_whole(offset, format!("{} {message}", excerpt(text, offset)));
             }
         };
         let (comments, header) = (file.comment.is_none(), file.header.is_none());
@@ -89,8 +115,7 @@ impl Oddities {
         let message = "is taken for a row, but may head another table; `--read skip=N` starts at a \
                        later line, and `--read header=yes` says that there is one table";
         warn(self.other_header, header, message);
-        let ends_in_summary =
-            self.rows > 2 && is_summary(&lone_row(text, self.last, dialect.syntax));
+        let ends_in_summary = self.rows > 2 && is_summed;
         let message = "is taken for a row, though it looks like a footer; leave it out in the \
                        query, or say `--read comment=none` if it is a row";
         warn(ends_in_summary.then_some(self.last), comments, message);
@@ -108,7 +133,6 @@ impl Oddities {
             );
             warn(Some(offset), (is_odd || may_shift) && file.delimiter.is_none(), &message);
         }
-        warnings
     }
 }
 

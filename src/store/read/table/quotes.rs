@@ -6,6 +6,15 @@ use super::syntax::{Delimiter, Syntax, first_byte, flag};
 use crate::store::FileOptions;
 use crate::store::error::Fault;
 
+/// When the quotes are looked at.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum QuoteCheck {
+    /// All of them, before any row is read.
+    First,
+    /// Along with the rows. It is a fault if they could change the syntax, or call for a warning.
+    ByChunk,
+}
+
 #[derive(Default)]
 struct Survey {
     quoted_cells: usize,
@@ -63,6 +72,11 @@ pub(super) fn settle_quotes(
         _ => {}
     }
     syntax
+}
+
+pub(super) fn has_plain_quotes(text: &str, start: usize, syntax: Syntax, width: usize) -> bool {
+    let Survey { swallows_rows, holds_tabs, stray, .. } = survey(text, start, syntax, width);
+    swallows_rows.or(holds_tabs).or(stray).is_none()
 }
 
 /// Goes from quote to quote, which is much quicker than cutting all the rows.

@@ -6,7 +6,7 @@ use std::fmt;
 use crate::store::error::Fault;
 use crate::store::file_options::DialectChar;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Delimiter {
     /// Each line is one cell.
     None,
@@ -17,7 +17,7 @@ pub(crate) enum Delimiter {
     Gaps,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Syntax {
     pub(crate) delimiter: Delimiter,
     pub(crate) quote: Option<char>,

@@ -1,5 +1,6 @@
 //! What a parser of JSON-like values reports.
 
+use crate::store::chunk::Shape;
 use crate::store::error::Fault;
 
 /// The label of a value that has no key.
@@ -15,14 +16,8 @@ pub(crate) enum Scalar {
     Null,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Shape {
-    Object,
-    Array,
-}
-
 /// How a file's outermost values make its document set.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum TopLevel {
     /// There is one, and it is the set.
     Value,

@@ -9,9 +9,10 @@ use super::references::References;
 use super::walk::{Step, homes, walk};
 use super::writer::SetWriter;
 use crate::store::FileOptions;
-use crate::store::document::{Document, Member};
+use crate::store::document::{Document, DocumentSet, Member};
 use crate::store::error::Fault;
 use crate::store::occurrence::Marks;
+use crate::store::read::builder::Builder;
 
 /// `top` holds for a file with one outermost value. Several are always items.
 pub(in crate::store::read) fn finish(
@@ -36,10 +37,11 @@ pub(in crate::store::read) fn finish(
     };
     document_set.inspect(|root| _ = names.remove(root));
 
-    let spare = graph.builder.restarted();
-    let mut writer = SetWriter::new(std::mem::replace(&mut graph.builder, spare), top);
+    let spare = Builder::new(graph.builder.input, DocumentSet::Given);
+    let mut builder = std::mem::replace(&mut graph.builder, spare);
+    let mut writer = SetWriter::new(&mut builder, top);
     let mut labels = vec![None; graph.texts.len()];
-    let mut label = |writer: &mut SetWriter<'_>, text: TextId| {
+    let mut label = |writer: &mut SetWriter<'_, '_>, text: TextId| {
         *labels[text as usize].get_or_insert_with(|| writer.builder.label(graph.texts.get(text)))
     };
     let breaks = LazyCell::new(|| Vec::from_iter(memchr::memchr_iter(b'\n', text.as_bytes())));
@@ -72,17 +74,13 @@ pub(in crate::store::read) fn finish(
                 writer.add(member, Marks::empty());
             }
             Step::Open(shape, set) => {
-                if let Some(name) = set.and_then(|node| names.get(&node)) {
-                    writer.builder.define(name, offset)?;
-                }
-                writer.open(shape, offset)?;
+                let name = set.and_then(|node| names.get(&node));
+                let name = name.map(|name| writer.builder.define(name, offset)).transpose()?;
+                writer.open_as(shape, name, offset)?;
             }
-            Step::Close(set) => {
-                let name = set.and_then(|node| writer.builder.find(names.get(&node)?));
-                writer.close_as(name);
-            }
+            Step::Close => writer.close()?,
         }
         Ok(())
     })?;
-    writer.builder.finish_tree()
+    builder.finish()
 }

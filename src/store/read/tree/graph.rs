@@ -4,11 +4,12 @@ use std::ops::Range;
 
 use foldhash::{HashMap, HashSet};
 
-use super::events::{Events, ITEM, Scalar, Shape};
+use super::events::{Events, ITEM, Scalar};
 use crate::model::Texts;
-use crate::store::Limits;
+use crate::store::chunk::Shape;
+use crate::store::document::DocumentSet;
 use crate::store::error::Fault;
-use crate::store::read::builder::Builder;
+use crate::store::read::builder::{Builder, Input};
 
 /// What a repeated element counts against the limit on expansion: about its bytes once loaded.
 const ELEMENT_SIZE: u64 = 64;
@@ -93,7 +94,8 @@ impl Budget {
 }
 
 impl<'a> ValueGraph<'a> {
-    pub(in crate::store::read) fn new(builder: Builder<'a>, limits: &Limits) -> Self {
+    pub(in crate::store::read) fn new(input: Input<'a>) -> Self {
+        let (builder, limits) = (Builder::new(input, DocumentSet::Given), input.limits);
         let (nodes, entries, anchors, pending, open) = Default::default();
         let mut texts = Texts::default();
         let (item, max_depth) = (texts.intern(ITEM), limits.max_depth);

@@ -11,7 +11,7 @@ mod references;
 mod walk;
 mod writer;
 
-pub(super) use self::events::{Events, Scalar, Shape, TopLevel};
+pub(super) use self::events::{Events, Scalar, TopLevel};
 pub(super) use self::finish::finish;
 pub(super) use self::graph::{NodeId, TextId, ValueGraph};
 pub(super) use self::writer::SetWriter;

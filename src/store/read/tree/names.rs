@@ -2,9 +2,9 @@
 
 use foldhash::HashMap;
 
-use super::events::Shape;
 use super::graph::{NodeId, ValueGraph};
 use super::references::References;
+use crate::store::chunk::Shape;
 
 /// Of each part of a made-up name, in bytes, since many names may share one.
 const LONGEST_PART: usize = 100;

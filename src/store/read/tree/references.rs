@@ -5,9 +5,10 @@ use std::collections::hash_map::Entry::{Occupied, Vacant};
 use foldhash::{HashMap, HashSet};
 use percent_encoding::percent_decode_str;
 
-use super::events::{Events, Shape};
+use super::events::Events;
 use super::graph::{Entry, NodeId, TextId, ValueGraph};
 use crate::store::FileOptions;
+use crate::store::chunk::Shape;
 
 /// Of a text that a warning quotes, in bytes.
 const LONGEST_QUOTED: usize = 200;

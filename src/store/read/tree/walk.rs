@@ -2,9 +2,10 @@
 
 use std::slice;
 
-use super::events::{Scalar, Shape};
+use super::events::Scalar;
 use super::graph::{Entry, NodeId, TextId, Value, ValueGraph};
 use super::references::References;
+use crate::store::chunk::Shape;
 use crate::store::error::Fault;
 
 #[derive(Clone, Copy)]
@@ -14,14 +15,13 @@ pub(super) enum Step {
     Link(NodeId),
     /// With the node, unless it is an array under a key, which is no set.
     Open(Shape, Option<NodeId>),
-    Close(Option<NodeId>),
+    Close,
 }
 
 /// A container whose entries are being visited.
 struct Frame<'g> {
     entries: slice::Iter<'g, Entry>,
     shape: Shape,
-    set: Option<NodeId>,
     /// Where the alias or reference stands that has them repeated, if one does.
     repeated_at: Option<usize>,
     /// Whether it is an array of references.
@@ -55,13 +55,12 @@ pub(super) fn walk(
 ) -> Result<(), Fault> {
     let (mut is_placed, mut budget) = (has_home.to_vec(), graph.budget);
     let (entries, shape) = (graph.roots().iter(), Shape::Array);
-    let mut frames = vec![Frame { entries, shape, set: None, repeated_at: None, refers: false }];
+    let mut frames = vec![Frame { entries, shape, repeated_at: None, refers: false }];
     while let Some(frame) = frames.last_mut() {
         let Some(entry) = frame.entries.next() else {
-            let set = frame.set;
             frames.pop();
             if !frames.is_empty() {
-                visit(Step::Close(set), 0)?;
+                visit(Step::Close, 0)?;
             }
             continue;
         };
@@ -91,7 +90,6 @@ pub(super) fn walk(
         frames.push(Frame {
             entries: graph.entries(node).iter(),
             shape,
-            set,
             repeated_at: (!is_here).then_some(offset),
             refers: refers && set.is_none() && target.is_none(),
         });

@@ -26,8 +26,8 @@ impl AttributeList {
         self.kinds.get(attribute).copied().unwrap_or(Declared::Text)
     }
 
-    pub(super) fn has_references(&self) -> bool {
-        self.kinds.values().any(|kind| *kind == Declared::References)
+    pub(super) fn has(&self, kind: Declared) -> bool {
+        self.kinds.values().any(|own| *own == kind)
     }
 
     /// Takes the tokens after the element's name. `None` if they are malformed.

@@ -13,7 +13,7 @@ pub(super) enum XmlVersion {
 }
 
 /// Refuses the first character that no XML file may hold.
-pub(super) fn check_characters(text: &str) -> Result<(), Fault> {
+pub(in crate::store::read) fn check_characters(text: &str) -> Result<(), Fault> {
     let bytes = text.as_bytes();
     let noncharacter = memmem::find_iter(bytes, b"\xEF\xBF").find(|at| bytes[at + 2] >= 0xBE);
     let Some(offset) = first_control(bytes).into_iter().chain(noncharacter).min() else {

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
-use super::attribute_list::AttributeList;
+use super::attribute_list::{AttributeList, Declared};
 use super::characters::{XmlVersion, character};
 use super::dtd_syntax::{
     find_unquoted, parameter_reference, skip_section, system_id, tokens, unquote,
@@ -83,8 +83,8 @@ impl Dtd {
         self.lists.get(element)
     }
 
-    pub(super) fn declares_references(&self) -> bool {
-        self.lists.values().any(AttributeList::has_references)
+    pub(super) fn declares(&self, kind: Declared) -> bool {
+        self.lists.values().any(|list| list.has(kind))
     }
 }
 

@@ -1,7 +1,7 @@
 //! General entities, and their expansion within a budget.
 
 use std::borrow::Cow;
-use std::cell::OnceCell;
+use std::sync::OnceLock;
 
 use foldhash::HashMap;
 
@@ -28,18 +28,22 @@ pub(super) struct Entities(HashMap<String, Entity>);
 pub(super) enum Entity {
     Internal(String),
     /// Its file is read when it is first used.
-    External(Box<(SystemId, OnceCell<ExternalText>)>),
+    External(Box<(SystemId, OnceLock<ExternalText>)>),
     /// `NDATA`, such as a picture.
     Unparsed,
 }
 
 impl Entity {
     pub(super) fn external(id: SystemId) -> Self {
-        Self::External(Box::new((id, OnceCell::new())))
+        Self::External(Box::new((id, OnceLock::new())))
     }
 }
 
 impl Entities {
+    pub(super) fn has_external(&self) -> bool {
+        self.0.values().any(|entity| matches!(entity, Entity::External(_)))
+    }
+
     /// The first declaration of a name is the one that holds.
     pub(super) fn declare(&mut self, name: &str, entity: Entity) {
         self.0.entry(name.to_owned()).or_insert(entity);
@@ -68,19 +72,20 @@ pub(super) struct Scope<'a> {
     pub(super) entities: &'a Entities,
     pub(super) unread_dtds: &'a [(usize, String)],
     pub(super) files: Option<&'a ExternalFiles<'a>>,
+    /// Found out when an entity is not declared.
+    pub(super) uses_xhtml: &'a OnceLock<bool>,
 }
 
 pub(super) struct Expander<'a> {
     scope: Scope<'a>,
-    uses_xhtml: OnceCell<bool>,
     costs: HashMap<&'a str, Cost>,
     limit: u64,
-    spent: u64,
+    pub(super) spent: u64,
 }
 
 impl<'a> Expander<'a> {
-    pub(super) fn new(scope: Scope<'a>, limit: u64) -> Self {
-        Self { scope, uses_xhtml: OnceCell::new(), costs: HashMap::default(), limit, spent: 0 }
+    pub(super) fn new(scope: Scope<'a>, limit: u64, spent: u64) -> Self {
+        Self { scope, costs: HashMap::default(), limit, spent }
     }
 
     /// What `&name;` stands for. An outermost reference pays in advance for all the `nested` ones,
@@ -126,7 +131,7 @@ impl<'a> Expander<'a> {
     fn load(
         &self,
         name: &str,
-        (id, loaded): &'a (SystemId, OnceCell<ExternalText>),
+        (id, loaded): &'a (SystemId, OnceLock<ExternalText>),
     ) -> Result<&'a ExternalText, String> {
         if let Some(external) = loaded.get() {
             return Ok(external);
@@ -147,7 +152,7 @@ impl<'a> Expander<'a> {
         let Scope { text, prolog, unread_dtds, .. } = self.scope;
         let advice = match (xhtml::entity(name), unread_dtds.first()) {
             (Some(standard), _)
-                if *self.uses_xhtml.get_or_init(|| xhtml::is_used(text, prolog)) =>
+                if *self.scope.uses_xhtml.get_or_init(|| xhtml::is_used(text, prolog)) =>
             {
                 return Ok(standard);
             }

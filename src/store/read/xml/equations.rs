@@ -1,22 +1,28 @@
 //! XML-WDB: a system of set equations, written as XML.
 
+use std::ops::Range;
+
 use super::events::Body;
 use super::handler::{Attribute, Handler, Tag};
 use super::prolog::Prolog;
 use super::text::{add_attribute, add_text};
 use crate::model::Label;
 use crate::store::TextMode;
-use crate::store::document::{Document, Member};
+use crate::store::chunk::{Binding, Boundary, Nesting};
+use crate::store::document::Document;
 use crate::store::error::Fault;
 use crate::store::occurrence::Marks;
-use crate::store::read::Recorder;
-use crate::store::read::builder::{Builder, Name};
+use crate::store::read::builder::Builder;
 use crate::store::read::escapes::unescape;
+use crate::store::read::pieces::{Resumable, Stop, read_chunks};
 
 const NAMESPACE: &str = "http://www.csc.liv.ac.uk/~molyneux/XML-WDB";
 
 /// Whether the root element is `eqns` in our namespace.
-pub(super) fn is_root(prolog: &Prolog<'_>, builder: &mut Builder<'_>) -> Result<bool, Fault> {
+pub(super) fn is_root(
+    prolog: &Prolog<'_>,
+    warnings: &mut Vec<(usize, String)>,
+) -> Result<bool, Fault> {
     let name = prolog.root.name().0;
     let (prefix, "eqns") = split_name(name) else { return Ok(false) };
     let binding = if prefix.is_empty() { "xmlns".to_owned() } else { format!("xmlns:{prefix}") };
@@ -24,7 +30,7 @@ pub(super) fn is_root(prolog: &Prolog<'_>, builder: &mut Builder<'_>) -> Result<
     match prolog.root.try_get_attribute(&binding).ok().flatten() {
         Some(namespace) if is_ours(&namespace.value) => return Ok(true),
         None if !prefix.is_empty() => return Err(Fault::new(prolog.root_offset, advice)),
-        _ => builder.warn(prolog.root_offset, format!("read as ordinary XML: {advice}")),
+        _ => warnings.push((prolog.root_offset, format!("read as ordinary XML: {advice}"))),
     }
     Ok(false)
 }
@@ -34,33 +40,63 @@ pub(super) fn read(
     mut builder: Builder<'_>,
     mode: TextMode,
 ) -> Result<Document, Fault> {
-    builder.record(|recorder| recorder.spells_atoms = true);
-    let mut reader = Equations { builder, mode, open: Vec::new(), bindings: Vec::new() };
-    body.walk(&mut reader)?;
-    reader.builder.finish()
+    read_chunks(&XmlWdb { body, mode }, body.start(), &mut builder)?;
+    body.finish(builder)
 }
 
-struct Equations<'a> {
-    builder: Builder<'a>,
+struct XmlWdb<'a> {
+    body: &'a Body<'a>,
     mode: TextMode,
+}
+
+impl Resumable for XmlWdb<'_> {
+    type Notes = ();
+
+    fn read(
+        &self,
+        from: &Boundary,
+        stop: Stop,
+        builder: &mut Builder<'_>,
+        (): &mut (),
+    ) -> Result<Option<Boundary>, Fault> {
+        builder.record(|recorder| recorder.spells_atoms = true);
+        let (open, bindings) = match &from.nesting {
+            Nesting::Xml { tags, bindings } => (vec![Open::Set; tags.len()], bindings.clone()),
+            _ => Default::default(),
+        };
+        let mut spent = *builder.expansion();
+        let end = self.body.walk(
+            from,
+            stop,
+            &mut Equations { builder, mode: self.mode, open, bindings },
+            &mut spent,
+        );
+        *builder.expansion() = spent;
+        end
+    }
+
+    fn surroundings(&self, boundary: usize) -> Range<usize> {
+        self.body.surroundings(boundary)
+    }
+}
+
+struct Equations<'b, 'a> {
+    builder: &'b mut Builder<'a>,
+    mode: TextMode,
+    /// The root element first, though it has no set.
     open: Vec<Open>,
-    /// Innermost last. Only those that change whether a prefix is ours.
+    /// Innermost last.
     bindings: Vec<Binding>,
 }
 
+#[derive(Clone, Copy)]
 enum Open {
-    Root,
-    Equation(Name),
-    Element { label: Label, has_reference: bool },
+    Set,
+    /// It has a set of its own only if anything is written in it.
+    Reference,
 }
 
-struct Binding {
-    prefix: String,
-    is_ours: bool,
-    depth: usize,
-}
-
-impl Handler for Equations<'_> {
+impl Handler for Equations<'_, '_> {
     fn start(&mut self, tag: &Tag<'_>) -> Result<(), Fault> {
         for attribute in tag.attributes {
             let Some(prefix) = attribute.bound_prefix() else { continue };
@@ -83,7 +119,7 @@ impl Handler for Equations<'_> {
         if self.open.len() == 1 {
             return Err(Fault::new(offset, "stray text between equations"));
         }
-        add_text(&mut self.builder, text, self.mode);
+        add_text(self.builder, text, self.mode);
         Ok(())
     }
 
@@ -93,26 +129,19 @@ impl Handler for Equations<'_> {
 
     fn end(&mut self) {
         match self.open.pop() {
-            Some(Open::Equation(name)) => {
-                self.builder.close_equation(name);
-                self.builder.mark(Marks::MARKUP);
-            }
-            Some(Open::Element { label, has_reference }) => {
-                let content = self.builder.close();
-                if has_reference && content == Member::EMPTY {
-                    self.builder.record(Recorder::discard);
-                } else {
-                    self.builder.add(label, content);
-                    self.builder.mark(Marks::MARKUP);
-                }
-            }
-            Some(Open::Root) | None => {}
+            _ if self.open.is_empty() => {}
+            Some(Open::Reference) => self.builder.close_unless_empty(),
+            _ => self.builder.close(),
         }
         while self.bindings.pop_if(|binding| binding.depth == self.open.len()).is_some() {}
     }
+
+    fn bindings(&self) -> Vec<Binding> {
+        self.bindings.clone()
+    }
 }
 
-impl Equations<'_> {
+impl Equations<'_, '_> {
     fn equation(&mut self, tag: &Tag<'_>) -> Result<Open, Fault> {
         let fault = |message: String| Fault::new(tag.offset, message);
         if self.reserved_element(tag.name) != Some("eqn") {
@@ -128,8 +157,8 @@ impl Equations<'_> {
         }
         let id = id.ok_or_else(|| fault(format!("<{}> needs a set:id", tag.name)))?;
         let name = self.builder.define(id, tag.offset)?;
-        self.builder.open(tag.offset)?;
-        Ok(Open::Equation(name))
+        self.builder.open(None, Some(name), Marks::MARKUP, tag.offset)?;
+        Ok(Open::Set)
     }
 
     fn element(&mut self, tag: &Tag<'_>) -> Result<Open, Fault> {
@@ -147,17 +176,17 @@ impl Equations<'_> {
                     return Err(Fault::new(tag.offset, message));
                 }
             };
-            self.builder.add(label, member);
+            self.builder.add(label, member, Marks::empty());
             has_reference = true;
         }
-        self.builder.open(tag.offset)?;
+        self.builder.open(Some(label.into()), None, Marks::MARKUP, tag.offset)?;
         for attribute in data_attributes(tag) {
             if self.reserved_attribute(attribute.name).is_none() {
                 let label = self.builder.label(attribute.name);
-                add_attribute(&mut self.builder, label, &attribute.value, self.mode, tag.offset)?;
+                add_attribute(self.builder, label.into(), &attribute.value, self.mode, tag.offset)?;
             }
         }
-        Ok(Open::Element { label, has_reference })
+        Ok(if has_reference { Open::Reference } else { Open::Set })
     }
 
     /// An element's label, and whether `set:label` gave it.
@@ -202,7 +231,7 @@ fn root(tag: &Tag<'_>) -> Result<Open, Fault> {
         matches!(split_name(name), ("xsi", _) | (_, "schemaLocation" | "noNamespaceSchemaLocation"))
     };
     match data_attributes(tag).find(|attribute| !is_for_validators(attribute.name)) {
-        None => Ok(Open::Root),
+        None => Ok(Open::Set),
         Some(Attribute { name, .. }) => {
             Err(Fault::new(tag.offset, format!("`{name}` may not stand on <{}>", tag.name)))
         }

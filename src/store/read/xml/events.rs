@@ -1,10 +1,12 @@
 //! Well-formed XML as starts, texts and ends, with entities and attribute defaults filled in.
 //!
-//! quick-xml only cuts text into tokens. It would accept a half-written file, so the checks are here.
+//! quick-xml only cuts out the tokens that are not plain. It would accept a half-written file, so the
+//! checks are here.
 
 use std::borrow::Cow;
+use std::ops::Range;
+use std::sync::OnceLock;
 
-use memchr::memmem;
 use quick_xml::events::Event;
 use smallvec::SmallVec;
 
@@ -15,12 +17,18 @@ use super::entities::{Expander, MAX_NESTING, Replacement, Scope, endless};
 use super::files::ExternalFiles;
 use super::handler::{Attribute, Handler, Tag};
 use super::markup::{
-    SeenNames, TagParser, check_comment, check_instruction, malformed, misplaced_declaration,
-    tokenizer,
+    SeenNames, TagParser, check_comment, check_instruction, lone_ampersand, malformed,
+    misplaced_declaration, tokenizer,
 };
+use super::names::name_length;
 use super::prolog::Prolog;
+use super::xhtml;
 use crate::store::Limits;
+use crate::store::chunk::{Boundary, Nesting};
+use crate::store::document::Document;
 use crate::store::error::{Fault, FilePosition};
+use crate::store::read::builder::Builder;
+use crate::store::read::pieces::Stop;
 
 /// A document from its root element on.
 pub(super) struct Body<'a> {
@@ -29,24 +37,72 @@ pub(super) struct Body<'a> {
     pub(super) dtd: &'a Dtd,
     pub(super) files: Option<&'a ExternalFiles<'a>>,
     pub(super) limits: &'a Limits,
+    pub(super) uses_xhtml: OnceLock<bool>,
 }
 
 impl Body<'_> {
-    pub(super) fn walk(&self, handler: &mut impl Handler) -> Result<(), Fault> {
-        let Self { text, prolog, dtd, files, limits } = *self;
-        let scope =
-            Scope { text, prolog, entities: &dtd.entities, unread_dtds: &dtd.unread, files };
+    pub(super) fn start(&self) -> Boundary {
+        Boundary::plain(self.prolog.root_offset)
+    }
+
+    /// Goes on to a start tag that follows its sibling and that `stop` allows, or else to the end.
+    /// `spent` counts the bytes that entities add.
+    pub(super) fn walk(
+        &self,
+        from: &Boundary,
+        stop: Stop,
+        handler: &mut impl Handler,
+        spent: &mut u64,
+    ) -> Result<Option<Boundary>, Fault> {
+        let Self { text, prolog, dtd, files, limits, ref uses_xhtml } = *self;
+        let scope = Scope {
+            text,
+            prolog,
+            entities: &dtd.entities,
+            unread_dtds: &dtd.unread,
+            files,
+            uses_xhtml,
+        };
+        let tags = if let Nesting::Xml { tags, .. } = &from.nesting { &tags[..] } else { &[] };
         let mut walk = Walk {
             body: self,
             handler,
-            expander: Expander::new(scope, limits.max_entity_expansion),
-            open: Vec::new(),
+            expander: Expander::new(scope, limits.max_entity_expansion, *spent),
+            open: tags.iter().map(|tag| (&**tag, 0)).collect(),
             expanding: Vec::new(),
+            follows_sibling: false,
             run: "",
             joined: String::new(),
             run_offset: 0,
         };
-        walk.content(&Source { text, start: prolog.root_offset, reference: None, is_paid: false })
+        let end = walk
+            .content(&Source { text, start: from.offset, reference: None, is_paid: false }, stop)?;
+        *spent = walk.expander.spent;
+        let tags = walk.open.iter().map(|&(tag, _)| tag.into()).collect();
+        Ok(end.map(|offset| Boundary {
+            offset,
+            nesting: Nesting::Xml { tags, bindings: walk.handler.bindings() },
+        }))
+    }
+
+    /// Ends a document of which only a stretch may have been walked.
+    pub(super) fn finish(&self, mut builder: Builder<'_>) -> Result<Document, Fault> {
+        const XHTML: &str = "entities of XHTML";
+        if self.uses_xhtml.get().is_some() {
+            builder.note(XHTML);
+        } else if builder.input.had(XHTML) && !xhtml::is_used(self.text, self.prolog) {
+            return Err(Fault::new(0, "the file no longer has the entities of XHTML"));
+        }
+        if self.dtd.entities.has_external() {
+            builder.forbid_patches();
+        }
+        builder.finish()
+    }
+
+    /// From the end of the tag before `boundary` to the end of the name after it.
+    pub(super) fn surroundings(&self, boundary: usize) -> Range<usize> {
+        let before = self.text.as_bytes()[..boundary].trim_ascii_end().len();
+        before - 1..self.text.len().min(boundary + 2 + name_length(&self.text[boundary + 1..]))
     }
 }
 
@@ -79,6 +135,8 @@ struct Walk<'a, H> {
     open: Vec<(&'a str, usize)>,
     /// The texts of the entities that are being walked, innermost last.
     expanding: Vec<&'a str>,
+    /// Whether the last tag has ended an element.
+    follows_sibling: bool,
     /// The text since the last tag is `joined` and then `run`. Mostly it is one piece, not copied.
     run: &'a str,
     joined: String,
@@ -86,62 +144,86 @@ struct Walk<'a, H> {
 }
 
 impl<'a, H: Handler> Walk<'a, H> {
-    fn content(&mut self, source: &Source<'a>) -> Result<(), Fault> {
-        let Source { text, mut start, .. } = *source;
-        // quick-xml would take it for a byte-order mark.
-        while text[start..].starts_with('\u{feff}') {
-            self.push_text("\u{feff}".into(), source, start)?;
-            start += '\u{feff}'.len_utf8();
-        }
-        let (mut reader, depth) = (tokenizer(&text[start..]), self.open.len());
-        // The next `]]>` is searched for only when the last one has been passed.
-        let find_section_end = |from: usize| {
-            memmem::find(&text.as_bytes()[from..], b"]]>").map_or(usize::MAX, |at| from + at)
-        };
-        let mut section_end = find_section_end(start);
+    /// Gives the boundary at which it has stopped, if it has.
+    fn content(&mut self, source: &Source<'a>, stop: Stop) -> Result<Option<usize>, Fault> {
+        let (text, bytes, mut offset) = (source.text, source.text.as_bytes(), source.start);
+        let floor = source.reference.map_or(0, |_| self.open.len());
         loop {
-            let offset = start + reader.buffer_position() as usize;
-            let event = match reader.read_event() {
-                Ok(event) => event,
-                Err(it) => return Err(malformed(&it, start + reader.error_position() as usize)),
-            };
-            match event {
-                Event::Start(ref tag) | Event::Empty(ref tag) => {
-                    self.start(&text[offset + 1..][..tag.len()], source, offset)?;
-                    if matches!(event, Event::Empty(_)) {
-                        self.open.pop();
-                        self.handler.end();
-                    }
+            if bytes.get(offset) != Some(&b'<') {
+                let end = end_of_text(text, offset)?;
+                if end > offset {
+                    self.push_text(text[offset..end].into(), source, offset)?;
                 }
-                Event::End(tag) => self.end(&tag, depth, source, offset)?,
-                Event::Text(run) => {
-                    if section_end < offset {
-                        section_end = find_section_end(offset);
-                    }
-                    if section_end < offset + run.len() {
-                        let message = "text may not hold `]]>`; write it as `]]&gt;`";
-                        return Err(Fault::new(section_end, message));
-                    }
-                    self.push_text(run.into_inner(), source, offset)?;
-                }
-                Event::CData(_) | Event::GeneralRef(_) if self.open.is_empty() => {
-                    return Err(after_root(offset));
-                }
-                Event::CData(run) => self.push_text(run.into_inner(), source, offset)?,
-                Event::GeneralRef(name) => self.reference(&name, source, offset)?,
-                Event::Comment(inside) => check_comment(&inside, offset)?,
-                Event::PI(inside) => check_instruction(&inside, offset)?,
-                Event::Decl(_) => return Err(misplaced_declaration(offset)),
-                Event::DocType(_) => {
-                    return Err(Fault::new(offset, "<!DOCTYPE …> must precede the root element"));
-                }
-                Event::Eof => {
-                    return self.open[depth..].last().map_or(Ok(()), |&(name, offset)| {
+                offset = end;
+            }
+            offset += match &bytes[offset..] {
+                [] => {
+                    return self.open[floor..].last().map_or(Ok(None), |&(name, offset)| {
                         Err(Fault::new(offset, format!("element <{name}> is never closed")))
                     });
                 }
-            }
+                [b'<', b'/', rest @ ..] => match self.open[floor..].last() {
+                    Some(&(name, _))
+                        if rest.get(name.len()) == Some(&b'>')
+                            && rest.starts_with(name.as_bytes()) =>
+                    {
+                        self.close(source, offset)?;
+                        name.len() + "</>".len()
+                    }
+                    _ => self.token(floor, source, offset)?,
+                },
+                [b'<', b'!' | b'?', ..] | [b'&', ..] => self.token(floor, source, offset)?,
+                _ if offset >= stop.earliest && self.stops(offset, stop) => {
+                    return self.flush_text().map(|()| Some(offset));
+                }
+                _ => {
+                    let name = &text[offset + 1..][..name_length(&text[offset + 1..])];
+                    if name.is_empty() || bytes.get(offset + 1 + name.len()) != Some(&b'>') {
+                        self.token(floor, source, offset)?
+                    } else {
+                        self.start(TagParser::bare(name, offset + 1), source, offset)?;
+                        name.len() + "<>".len()
+                    }
+                }
+            };
         }
+    }
+
+    fn stops(&self, offset: usize, stop: Stop) -> bool {
+        let allows = |&(_, opened_at): &_| stop.allows(offset, opened_at, self.open.len());
+        self.follows_sibling && self.open.last().is_some_and(allows)
+    }
+
+    /// Reads the markup or the reference at `offset`, and gives its length.
+    fn token(&mut self, floor: usize, source: &Source<'a>, offset: usize) -> Result<usize, Fault> {
+        let mut reader = tokenizer(&source.text[offset..]);
+        let event = match reader.read_event() {
+            Ok(event) => event,
+            Err(it) => return Err(malformed(&it, offset + reader.error_position() as usize)),
+        };
+        match event {
+            Event::Start(ref tag) | Event::Empty(ref tag) => {
+                let inside = &source.text[offset + 1..][..tag.len()];
+                self.start(TagParser::new(inside, offset + 1)?, source, offset)?;
+                if matches!(event, Event::Empty(_)) {
+                    self.close(source, offset)?;
+                }
+            }
+            Event::End(tag) => self.end(&tag, floor, source, offset)?,
+            Event::CData(_) | Event::GeneralRef(_) if self.open.is_empty() => {
+                return Err(after_root(offset));
+            }
+            Event::CData(run) => self.push_text(run.into_inner(), source, offset)?,
+            Event::GeneralRef(name) => self.reference(&name, source, offset)?,
+            Event::Comment(inside) => check_comment(&inside, offset)?,
+            Event::PI(inside) => check_instruction(&inside, offset)?,
+            Event::Decl(_) => return Err(misplaced_declaration(offset)),
+            Event::DocType(_) => {
+                return Err(Fault::new(offset, "<!DOCTYPE …> must precede the root element"));
+            }
+            Event::Text(_) | Event::Eof => return Err(lone_ampersand(offset)),
+        }
+        Ok(reader.buffer_position() as usize)
     }
 
     fn reference(&mut self, name: &str, source: &Source<'a>, offset: usize) -> Result<(), Fault> {
@@ -159,22 +241,29 @@ impl<'a, H: Handler> Walk<'a, H> {
             return Err(endless(name, offset));
         }
         self.expanding.push(text);
-        let walked = self.content(&Source {
-            text,
-            start: external.map_or(0, |external| external.start),
-            reference: Some(source.in_document(offset)),
-            is_paid: external.is_none(),
-        });
+        let walked = self.content(
+            &Source {
+                text,
+                start: external.map_or(0, |external| external.start),
+                reference: Some(source.in_document(offset)),
+                is_paid: external.is_none(),
+            },
+            Stop::NEVER,
+        );
         self.expanding.pop();
-        walked.map_err(|fault| match external {
+        walked.map(drop).map_err(|fault| match external {
             Some(external) => Fault::new(offset, external.locate(fault)),
             None => Fault { offset, ..fault },
         })
     }
 
-    /// `tag` is what stands between the brackets.
-    fn start(&mut self, tag: &'a str, source: &Source<'a>, offset: usize) -> Result<(), Fault> {
-        let mut parser = TagParser::new(tag, offset + 1)?;
+    #[inline]
+    fn start(
+        &mut self,
+        mut parser: TagParser<'a>,
+        source: &Source<'a>,
+        offset: usize,
+    ) -> Result<(), Fault> {
         let name = parser.name();
         if self.open.is_empty() && offset != self.body.prolog.root_offset {
             return Err(Fault::new(offset, format!("<{name}> is a second root element")));
@@ -208,6 +297,7 @@ impl<'a, H: Handler> Walk<'a, H> {
             }
         }
         self.open.push((name, offset));
+        self.follows_sibling = false;
         let tag = Tag { name, attributes: &attributes, offset: source.in_document(offset) };
         self.handler.start(&tag).map_err(|fault| source.adopt(fault, offset))
     }
@@ -233,8 +323,14 @@ impl<'a, H: Handler> Walk<'a, H> {
                 return Err(Fault::new(offset, format!("</{}> closes no element", excerpt(name))));
             }
         }
+        self.close(source, offset)
+    }
+
+    #[inline]
+    fn close(&mut self, source: &Source<'a>, offset: usize) -> Result<(), Fault> {
         self.flush_text().map_err(|fault| source.adopt(fault, offset))?;
         self.open.pop();
+        self.follows_sibling = true;
         self.handler.end();
         Ok(())
     }
@@ -277,6 +373,25 @@ impl<'a, H: Handler> Walk<'a, H> {
             self.handler.text(run, self.run_offset)?;
         }
         Ok(())
+    }
+}
+
+/// Where the next markup or reference starts.
+#[inline]
+fn end_of_text(text: &str, start: usize) -> Result<usize, Fault> {
+    let (bytes, mut at) = (text.as_bytes(), start);
+    loop {
+        let Some(distance) = memchr::memchr3(b'<', b'&', b'>', &bytes[at..]) else {
+            return Ok(bytes.len());
+        };
+        at += distance;
+        if bytes[at] != b'>' {
+            return Ok(at);
+        }
+        if bytes[start..at].ends_with(b"]]") {
+            return Err(Fault::new(at - 2, "text may not hold `]]>`; write it as `]]&gt;`"));
+        }
+        at += 1;
     }
 }
 

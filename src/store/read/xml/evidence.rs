@@ -1,15 +1,15 @@
 //! How well the guess is founded that an attribute refers to ids.
 
-use foldhash::HashMap;
+use hashbrown::HashMap;
 
 use super::characters::excerpt;
 use super::handler::Attribute;
-use crate::model::Label;
+
 use crate::store::read::builder::Builder;
 
 /// By the attribute's name.
 #[derive(Default)]
-pub(super) struct Evidence(HashMap<Label, Tally>);
+pub(super) struct Evidence(HashMap<String, Tally>);
 
 #[derive(Default)]
 struct Tally {
@@ -27,14 +27,13 @@ struct Example {
 }
 
 impl Evidence {
-    pub(super) fn add_text(&mut self, label: Label) {
-        self.0.entry(label).or_default().texts += 1;
-    }
-
-    pub(super) fn add_link(&mut self, label: Label, attribute: &Attribute<'_>, offset: usize) {
+    pub(super) fn add(&mut self, attribute: &Attribute<'_>, is_link: bool, offset: usize) {
         let (name, value) = (attribute.name, &*attribute.value);
+        let tally = self.0.entry_ref(name).or_default();
+        if !is_link {
+            return tally.texts += 1;
+        }
         let example = || Example { offset, name: name.to_owned(), value: excerpt(value) };
-        let tally = self.0.entry(label).or_default();
         tally.links += 1;
         tally.first_link.get_or_insert_with(example);
         if tally.first_number.is_none() && is_numeric(value) {
@@ -42,8 +41,25 @@ impl Evidence {
         }
     }
 
+    pub(super) fn append(&mut self, later: Self) {
+        for (name, theirs) in later.0 {
+            let ours = self.0.entry(name).or_default();
+            (ours.links, ours.texts) = (ours.links + theirs.links, ours.texts + theirs.texts);
+            ours.first_link = ours.first_link.take().or(theirs.first_link);
+            ours.first_number = ours.first_number.take().or(theirs.first_number);
+        }
+    }
+
     /// Notes which attributes were taken for references, and warns once of each doubtful one.
     pub(super) fn report(&self, builder: &mut Builder<'_>) {
+        for (name, Tally { links, texts, first_number, .. }) in &self.0 {
+            let facts =
+                [("link", *links > 0), ("text", *texts > 0), ("number", first_number.is_some())];
+            facts
+                .iter()
+                .filter(|(_, holds)| *holds)
+                .for_each(|(fact, _)| builder.note((fact, name)));
+        }
         let linking = self.0.values().filter_map(|it| Some((it.first_link.as_ref()?, it)));
         let mut linking = Vec::from_iter(linking);
         linking.sort_by_key(|(first, _)| (first.offset, &first.name));
@@ -61,7 +77,7 @@ impl Evidence {
             };
             let advice = "name the attributes that refer with --read refs=NAME,…";
             let message = format!("`{name}=\"{value}\"` is read as a link, but {doubt}; {advice}");
-            builder.warn(*offset, message);
+            builder.warn_of_whole(*offset, message);
         }
     }
 }

@@ -1,8 +1,10 @@
 //! The only way from a document to other files: its DTD and its external entities.
 
-use std::cell::RefCell;
 use std::path::Path;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
+use parking_lot::Mutex;
 use percent_encoding::percent_decode_str;
 
 use super::characters::check_characters;
@@ -10,6 +12,7 @@ use super::prolog::declaration;
 use crate::model::Location;
 use crate::store::error::Fault;
 use crate::store::fetch::Fetcher;
+use crate::store::read::builder::hash_of;
 use crate::store::{DataError, ReadOptions, Version};
 
 const OPTION: &str = "--read external=yes";
@@ -56,19 +59,34 @@ pub(super) struct ExternalFiles<'a> {
     fetcher: &'a Fetcher,
     options: &'a ReadOptions,
     follows_paths: bool,
-    tried: RefCell<Vec<(Location, Option<Version>)>>,
+    tried: Mutex<Vec<(Location, Option<Version>)>>,
+    /// A hash of the texts that have been read.
+    digest: AtomicU64,
 }
 
 impl<'a> ExternalFiles<'a> {
     pub(super) fn new(files: &DtdFiles<'a>, options: &'a ReadOptions, follows_paths: bool) -> Self {
         let DtdFiles { document, fetcher, .. } = *files;
-        Self { document, fetcher, options, follows_paths, tried: RefCell::default() }
+        Self {
+            document,
+            fetcher,
+            options,
+            follows_paths,
+            tried: Mutex::default(),
+            digest: AtomicU64::new(0),
+        }
+    }
+
+    pub(super) fn digest(&self) -> u64 {
+        self.digest.load(Relaxed)
     }
 
     pub(super) fn report(self, files: &mut DtdFiles<'_>) {
         let mut tried = self.tried.into_inner();
         tried.sort_by(|one, other| one.0.cmp(&other.0));
         tried.dedup_by(|one, other| one.0 == other.0);
+        // An earlier attempt at the same text has reported the same.
+        tried.retain(|(file, _)| !files.read.contains(file));
         for (file, version) in tried {
             files.versions.extend(version.map(|version| (file.clone(), version)));
             files.read.push(file);
@@ -129,10 +147,10 @@ impl<'a> ExternalFiles<'a> {
         // A pipe or a device may never end.
         let fetched = match self.fetcher.path(file).and_then(|path| path.metadata().ok()) {
             Some(it) if !it.is_file() => Err(DataError::unreadable(file, "not a regular file")),
-            _ => self.fetcher.fetch_as(file, self.options.for_file(file).encoding),
+            _ => self.fetcher.fetch_as(file, self.options.for_file(file).encoding, false),
         };
         let version = fetched.as_ref().ok().and_then(|fetched| fetched.version.clone());
-        self.tried.borrow_mut().push((file.clone(), version));
+        self.tried.lock().push((file.clone(), version));
         let text = match fetched {
             Ok(fetched) => fetched.text,
             Err(DataError::Unreadable { file, reason }) => {
@@ -140,6 +158,7 @@ impl<'a> ExternalFiles<'a> {
             }
             Err(error) => return Err(Unread::Malformed(error.to_string())),
         };
+        self.digest.store(hash_of((self.digest(), &text)), Relaxed);
         match check_characters(&text).and_then(|()| declaration(&text)) {
             Ok((_, start)) => Ok(ExternalText { file: file.clone(), text, start }),
             Err(fault) => Err(Unread::Malformed(fault.locate(file, &text).to_string())),

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use super::attribute_list::Declared;
+use crate::store::chunk::Binding;
 use crate::store::error::Fault;
 
 pub(super) struct Tag<'a> {
@@ -34,4 +35,9 @@ pub(super) trait Handler {
     fn space(&mut self) {}
 
     fn end(&mut self);
+
+    /// Those that it must be given to go on from here.
+    fn bindings(&self) -> Vec<Binding> {
+        Vec::new()
+    }
 }

@@ -84,6 +84,11 @@ impl<'a> TagParser<'a> {
         }
     }
 
+    /// For a tag that is just a name.
+    pub(super) fn bare(name: &'a str, start: usize) -> Self {
+        Self { text: name, start, name_end: name.len(), done: name.len() }
+    }
+
     pub(super) fn name(&self) -> &'a str {
         &self.text[..self.name_end]
     }

@@ -1,143 +1,170 @@
 //! Any XML that is not XML-WDB: a tree of elements, which ids and references make a graph.
 
+use std::ops::Range;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::attribute_list::Declared;
 use super::characters::excerpt;
 use super::events::Body;
 use super::evidence::Evidence;
 use super::handler::{Attribute, Handler, Tag};
+use super::id_scan::scan_ids;
 use super::ids::{IdRules, Role, Selector, fragment};
 use super::text::{add_attribute, add_text};
-use crate::model::Label;
+use crate::model::Texts;
 use crate::store::TextMode;
-use crate::store::document::{Document, Member};
+use crate::store::chunk::Boundary;
+use crate::store::document::Document;
 use crate::store::error::{Fault, FilePosition};
+use crate::store::names::Names;
 use crate::store::occurrence::Marks;
-use crate::store::read::builder::{Builder, Name};
+use crate::store::read::builder::{Builder, Extent, Key, Name};
+use crate::store::read::pieces::{Notes, Resumable, Stop, read_chunks};
 
 /// Few enough to leave room for other warnings.
 const MOST_REPEATS_SHOWN: usize = 5;
 
-pub(super) fn read(
+/// What is taken for granted of the ids.
+#[derive(Clone, Copy, PartialEq)]
+enum Assumption {
+    /// There are none, so the sets are a tree, and a projection applies.
+    NoIds,
+    /// Each reference has its id.
+    NoneMissing,
+    Nothing,
+}
+
+pub(super) fn read<'a>(
     body: &Body<'_>,
-    mut builder: Builder<'_>,
+    new_builder: impl Fn() -> Builder<'a>,
     rules: &IdRules<'_>,
     mode: TextMode,
 ) -> Result<Document, Fault> {
-    let mut has_ids = false;
-    // Whether an attribute is a link or text can depend on an id further down.
-    if !rules.is_empty() || body.dtd.declares_references() {
-        let selectors = rules.ids.iter().chain(rules.refs.iter().flatten());
-        let unmatched = selectors.map(|&selector| (selector, None)).collect();
-        let mut scan = IdScan { builder: &mut builder, rules, has_ids, unmatched };
-        body.walk(&mut scan)?;
-        has_ids = scan.finish();
+    let (builder, has_references) = (new_builder(), body.dtd.declares(Declared::References));
+    let assumption = match builder.input.extent {
+        _ if !rules.is_empty() => Assumption::Nothing,
+        Extent::Stretch(..) if has_references => Assumption::Nothing,
+        _ if has_references
+            || body.dtd.declares(Declared::Id)
+            || builder.input.projection.is_none() =>
+        {
+            Assumption::NoneMissing
+        }
+        _ => Assumption::NoIds,
+    };
+    let has_met_id = &AtomicBool::new(false);
+    let read = |assumption, builder| {
+        read_assuming(Elements { body, rules, mode, assumption, ids: None, has_met_id }, builder)
+    };
+    match (read(assumption, builder), assumption) {
+        (Err(_), Assumption::NoIds) if has_met_id.load(Relaxed) => {
+            read(Assumption::NoneMissing, new_builder())
+        }
+        (Err(_), Assumption::NoneMissing) if has_references => {
+            read(Assumption::Nothing, new_builder())
+        }
+        (outcome, _) => outcome,
     }
-    let (open, evidence, repeats) = Default::default();
-    let mut tree = Tree { builder, rules, mode, has_ids, open, evidence, repeats };
-    body.walk(&mut tree)?;
-    let Tree { mut builder, evidence, repeats, .. } = tree;
+}
+
+fn read_assuming(elements: Elements<'_>, mut builder: Builder<'_>) -> Result<Document, Fault> {
+    let Elements { body, rules, assumption, .. } = elements;
+    if assumption == Assumption::NoIds {
+        builder.project();
+    }
+    let scanned = (assumption == Assumption::Nothing)
+        .then(|| scan_ids(body, rules, &mut builder))
+        .transpose()?;
+    let former = builder.input.former().map(|index| &index.names);
+    let elements =
+        Elements { ids: scanned.as_ref().map(|scanned| KnownIds { scanned, former }), ..elements };
+    let Findings { evidence, repeats } = read_chunks(&elements, body.start(), &mut builder)?;
     if !rules.ids.is_empty() {
         builder.describe("id", Vec::from_iter(rules.ids.iter().map(Selector::to_string)).join(","));
     }
     repeats.report(body.text, &mut builder);
     evidence.report(&mut builder);
-    builder.finish_tree()
+    body.finish(builder)
 }
 
-/// A first pass that only makes the ids known.
-struct IdScan<'a, 'b> {
-    builder: &'a mut Builder<'b>,
-    rules: &'a IdRules<'a>,
-    has_ids: bool,
-    /// The selectors that have matched nothing, with an attribute that differs only by a prefix.
-    unmatched: Vec<(Selector<'a>, Option<(usize, String)>)>,
-}
-
-impl Handler for IdScan<'_, '_> {
-    fn start(&mut self, tag: &Tag<'_>) -> Result<(), Fault> {
-        if let Some(id) = self.rules.id_of(tag) {
-            self.builder.refer(id, tag.offset);
-            self.has_ids = true;
-        }
-        self.unmatched.retain_mut(|(selector, prefixed)| {
-            let differs_by_prefix = |it: &&Attribute<'_>| {
-                it.name.strip_suffix(selector.name).is_some_and(|prefix| prefix.ends_with(':'))
-                    && it.name != "xml:id"
-                    && it.bound_prefix().is_none()
-            };
-            if prefixed.is_none() {
-                let found = tag.attributes.iter().find(differs_by_prefix);
-                *prefixed = found.map(|attribute| (tag.offset, attribute.name.to_owned()));
-            }
-            !tag.attributes.iter().any(|attribute| selector.matches(tag, attribute))
-        });
-        Ok(())
-    }
-
-    fn text(&mut self, _: &str, _: usize) -> Result<(), Fault> {
-        Ok(())
-    }
-
-    fn end(&mut self) {}
-}
-
-impl IdScan<'_, '_> {
-    /// Tells whether any element has an id.
-    fn finish(self) -> bool {
-        let is_selected = |name: &str| {
-            self.rules.ids.iter().chain(self.rules.refs.iter().flatten()).any(|it| it.name == name)
-        };
-        for (selector, prefixed) in &self.unmatched {
-            if let Some((offset, name)) = prefixed.as_ref().filter(|it| !is_selected(&it.1)) {
-                let message = format!("no attribute is named `{selector}`; did you mean `{name}`?");
-                self.builder.warn(*offset, message);
-            }
-        }
-        self.has_ids
-    }
-}
-
-struct Tree<'a> {
-    builder: Builder<'a>,
+#[derive(Clone, Copy)]
+struct Elements<'a> {
+    body: &'a Body<'a>,
     rules: &'a IdRules<'a>,
     mode: TextMode,
-    has_ids: bool,
-    open: Vec<(Label, Option<Name>)>,
+    assumption: Assumption,
+    /// None if any may be assumed.
+    ids: Option<KnownIds<'a>>,
+    has_met_id: &'a AtomicBool,
+}
+
+#[derive(Clone, Copy)]
+struct KnownIds<'a> {
+    scanned: &'a Texts,
+    /// Those of the version before, if only a stretch has been scanned.
+    former: Option<&'a Names>,
+}
+
+#[derive(Default)]
+struct Findings {
     evidence: Evidence,
     repeats: RepeatedIds,
 }
 
-impl Handler for Tree<'_> {
-    fn start(&mut self, tag: &Tag<'_>) -> Result<(), Fault> {
-        let name = self.rules.id_of(tag).and_then(|id| {
-            let name = self.builder.define_if_new(id, tag.offset);
-            name.map_err(|first| self.repeats.add(id, first, tag.offset)).ok()
-        });
-        self.open.push((self.builder.label(tag.name), name));
-        self.builder.open(tag.offset)?;
-        for attribute in tag.attributes {
-            if attribute.bound_prefix().is_some() {
-                continue;
-            }
-            let (label, role) =
-                (self.builder.label(attribute.name), self.rules.role(tag, attribute));
-            let is_link = match role {
-                Role::Data => false,
-                Role::Declared => true,
-                _ if attribute.value.trim_ascii().is_empty() => false,
-                Role::Listed => true,
-                Role::Guessed => self.guess(label, attribute, tag.offset),
-            };
-            if is_link {
-                self.add_links(label, attribute, role, tag.offset);
-            } else {
-                add_attribute(&mut self.builder, label, &attribute.value, self.mode, tag.offset)?;
-            }
-        }
-        Ok(())
+impl Notes for Findings {
+    fn append(&mut self, later: Self) {
+        self.evidence.append(later.evidence);
+        later
+            .repeats
+            .shown
+            .iter()
+            .for_each(|(id, first, offset)| self.repeats.add(id, *first, *offset));
+        self.repeats.more += later.repeats.more;
+    }
+}
+
+impl Resumable for Elements<'_> {
+    type Notes = Findings;
+
+    fn read(
+        &self,
+        from: &Boundary,
+        stop: Stop,
+        builder: &mut Builder<'_>,
+        findings: &mut Findings,
+    ) -> Result<Option<Boundary>, Fault> {
+        let mut spent = *builder.expansion();
+        let end =
+            self.body.walk(from, stop, &mut Tree { elements: self, builder, findings }, &mut spent);
+        *builder.expansion() = spent;
+        end
     }
 
+    fn surroundings(&self, boundary: usize) -> Range<usize> {
+        self.body.surroundings(boundary)
+    }
+}
+
+struct Tree<'b, 'a> {
+    elements: &'b Elements<'b>,
+    builder: &'b mut Builder<'a>,
+    findings: &'b mut Findings,
+}
+
+impl Handler for Tree<'_, '_> {
+    #[inline]
+    fn start(&mut self, tag: &Tag<'_>) -> Result<(), Fault> {
+        let name = if tag.attributes.is_empty() { None } else { self.name(tag)? };
+        let key = self.builder.key(tag.name);
+        self.builder.open(Some(key), name, Marks::MARKUP, tag.offset)?;
+        let mut attributes = tag.attributes.iter().filter(|it| it.bound_prefix().is_none());
+        attributes.try_for_each(|attribute| self.attribute(tag, attribute))
+    }
+
+    #[inline]
     fn text(&mut self, text: &str, _: usize) -> Result<(), Fault> {
-        add_text(&mut self.builder, text, self.mode);
+        add_text(self.builder, text, self.elements.mode);
         Ok(())
     }
 
@@ -145,45 +172,80 @@ impl Handler for Tree<'_> {
         self.builder.record(|recorder| recorder.has_space = true);
     }
 
+    #[inline]
     fn end(&mut self) {
-        let Some((label, name)) = self.open.pop() else { return };
-        let member = match name {
-            Some(name) => {
-                self.builder.close_as(name);
-                name.into()
-            }
-            None => self.builder.close(),
-        };
-        self.builder.add(label, member);
-        self.builder.mark(Marks::MARKUP);
+        self.builder.close();
     }
 }
 
-impl Tree<'_> {
-    fn guess(&mut self, label: Label, attribute: &Attribute<'_>, offset: usize) -> bool {
-        let is_link =
-            attribute.value.split_ascii_whitespace().all(|id| self.builder.find(id).is_some());
-        if is_link {
-            self.evidence.add_link(label, attribute, offset);
-        } else {
-            self.evidence.add_text(label);
+impl Tree<'_, '_> {
+    fn name(&mut self, tag: &Tag<'_>) -> Result<Option<Name>, Fault> {
+        let Some(id) = self.elements.rules.id_of(tag) else { return Ok(None) };
+        if self.elements.assumption == Assumption::NoIds {
+            self.elements.has_met_id.store(true, Relaxed);
+            return Err(Fault::new(tag.offset, "the file has ids"));
         }
+        let name = self.builder.define_if_new(id, tag.offset);
+        Ok(name.map_err(|first| self.findings.repeats.add(id, first, tag.offset)).ok())
+    }
+
+    fn attribute(&mut self, tag: &Tag<'_>, attribute: &Attribute<'_>) -> Result<(), Fault> {
+        let (key, role) =
+            (self.builder.key(attribute.name), self.elements.rules.role(tag, attribute));
+        let is_link = match role {
+            Role::Data => false,
+            Role::Declared => true,
+            _ if attribute.value.trim_ascii().is_empty() => false,
+            Role::Listed => true,
+            Role::Guessed => self.guess(attribute, tag.offset),
+        };
+        if !is_link {
+            return add_attribute(
+                self.builder,
+                key,
+                &attribute.value,
+                self.elements.mode,
+                tag.offset,
+            );
+        }
+        self.add_links(key, attribute, role, tag.offset);
+        Ok(())
+    }
+
+    fn is_id(&mut self, word: &str) -> bool {
+        let is_known = |ids: KnownIds<'_>| {
+            ids.scanned.find(word).or_else(|| ids.former?.number(word)).is_some()
+        };
+        let is_id = self.elements.ids.is_none_or(is_known);
+        if !is_id {
+            self.builder.miss(word);
+        }
+        is_id
+    }
+
+    fn guess(&mut self, attribute: &Attribute<'_>, offset: usize) -> bool {
+        let is_link = attribute.value.split_ascii_whitespace().all(|word| self.is_id(word));
+        self.findings.evidence.add(attribute, is_link, offset);
         is_link
     }
 
-    fn add_links(&mut self, label: Label, attribute: &Attribute<'_>, role: Role, offset: usize) {
+    fn add_links(&mut self, key: Key, attribute: &Attribute<'_>, role: Role, offset: usize) {
         let value = attribute.value.trim_ascii();
         // An id that no DTD has declared may hold spaces.
         if role == Role::Listed
-            && let Some(name) = self.target(value, role)
+            && let Some(name) = self.target(value, role, offset)
         {
-            return self.add_link(label, name.into());
+            return self.builder.add(key, name.into(), Marks::ATTRIBUTE);
         }
         for id in value.split_ascii_whitespace() {
-            let member = self.target(id, role).map(Into::into).unwrap_or_else(|| {
+            let member = self.target(id, role, offset).map(Into::into).unwrap_or_else(|| {
                 let (name, shown) = (attribute.name, excerpt(id));
+                let has_none =
+                    |ids: KnownIds<'_>| ids.scanned.len() + ids.former.map_or(0, Names::len) == 0;
                 let advice = match role {
-                    Role::Listed if !self.has_ids => "; name what gives ids with --read id=NAME",
+                    Role::Listed if self.elements.ids.is_some_and(has_none) => {
+                        "; name what gives ids with --read id=NAME"
+                    }
                     _ => "",
                 };
                 let message = format!(
@@ -192,19 +254,14 @@ impl Tree<'_> {
                 self.builder.warn(offset, message);
                 self.builder.atom(id)
             });
-            self.add_link(label, member);
+            self.builder.add(key, member, Marks::ATTRIBUTE);
         }
     }
 
-    fn target(&self, reference: &str, role: Role) -> Option<Name> {
-        let by_fragment =
-            || self.builder.find(fragment(reference).filter(|_| role == Role::Listed)?);
-        self.builder.find(reference).or_else(by_fragment)
-    }
-
-    fn add_link(&mut self, label: Label, member: Member) {
-        self.builder.add(label, member);
-        self.builder.mark(Marks::ATTRIBUTE);
+    fn target(&mut self, reference: &str, role: Role, offset: usize) -> Option<Name> {
+        let by_fragment = fragment(reference).filter(|_| role == Role::Listed);
+        let id = [reference].into_iter().chain(by_fragment).find(|id| self.is_id(id))?;
+        Some(self.builder.refer(id, offset))
     }
 }
 
@@ -234,6 +291,8 @@ impl RepeatedIds {
                 message.push_str(&format!(" (and {} more repeats); {advice}", self.more));
             }
             builder.warn(*offset, message);
+            // Which element an id names depends on all that come before.
+            builder.forbid_patches();
         }
     }
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use quick_xml::events::{BytesStart, Event};
 
-use super::characters::{XmlVersion, check_characters};
+use super::characters::XmlVersion;
 use super::markup::{
     TagParser, check_comment, check_instruction, malformed, misplaced_declaration, tokenizer,
 };
@@ -19,9 +19,7 @@ pub(super) struct Prolog<'a> {
 }
 
 impl<'a> Prolog<'a> {
-    /// Also checks the characters of the whole document.
     pub(super) fn read(text: &'a str) -> Result<Self, Fault> {
-        check_characters(text)?;
         let (version, start) = declaration(text)?;
         if text[start..].starts_with('\u{feff}') {
             // quick-xml would skip it without counting it.

@@ -1,11 +1,13 @@
 //! XML that is no data, but says something in the attributes of its tags.
 
+use super::characters::check_characters;
 use super::dtd::Dtd;
 use super::events::Body;
 use super::handler::{Handler, Tag};
 use super::prolog::Prolog;
 use crate::store::Limits;
 use crate::store::error::Fault;
+use crate::store::read::pieces::Stop;
 
 /// A start tag.
 pub(crate) struct Element<'a> {
@@ -35,8 +37,10 @@ pub(crate) fn read_elements(
     limits: &Limits,
     visit: impl FnMut(&Element<'_>) -> Result<(), String>,
 ) -> Result<(), Fault> {
+    check_characters(text)?;
     let (prolog, dtd) = (&Prolog::read(text)?, &Dtd::default());
-    Body { text, prolog, dtd, files: None, limits }.walk(&mut Visitor { visit, depth: 0 })
+    let body = Body { text, prolog, dtd, files: None, limits, uses_xhtml: Default::default() };
+    body.walk(&body.start(), Stop::NEVER, &mut Visitor { visit, depth: 0 }, &mut 0).map(drop)
 }
 
 struct Visitor<F> {

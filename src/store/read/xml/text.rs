@@ -1,13 +1,15 @@
 //! How text and attributes become elements.
 
-use crate::model::Label;
 use crate::store::TextMode;
 use crate::store::error::Fault;
 use crate::store::occurrence::Marks;
-use crate::store::read::builder::Builder;
+use crate::store::read::builder::{Builder, Key};
 
 /// Adds a run of text to the open set, as labels of the empty set.
 pub(super) fn add_text(builder: &mut Builder<'_>, text: &str, mode: TextMode) {
+    if builder.is_skipping() {
+        return;
+    }
     let trimmed = text.trim_ascii();
     builder.record(|recorder| recorder.has_space |= text.trim_ascii_start().len() < text.len());
     match mode {
@@ -35,18 +37,16 @@ fn is_collapsed(text: &[u8]) -> bool {
 /// Adds `label="value"` to the open set, as if it were `<label>value</label>`.
 pub(super) fn add_attribute(
     builder: &mut Builder<'_>,
-    label: Label,
+    key: Key,
     value: &str,
     mode: TextMode,
     offset: usize,
 ) -> Result<(), Fault> {
-    builder.open(offset)?;
+    builder.open(Some(key), None, Marks::ATTRIBUTE | Marks::MARKUP, offset)?;
     let mut had_space = false;
     builder.record(|recorder| had_space = std::mem::take(&mut recorder.has_space));
     add_text(builder, value, mode);
     builder.record(|recorder| recorder.has_space = had_space);
-    let member = builder.close();
-    builder.add(label, member);
-    builder.mark(Marks::ATTRIBUTE | Marks::MARKUP);
+    builder.close();
     Ok(())
 }

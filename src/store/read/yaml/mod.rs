@@ -8,21 +8,18 @@ use saphyr_parser::{Event, Parser, ScalarStyle, Tag};
 
 use self::offsets::Offsets;
 use self::schema::{foreign_name, type_of};
-use super::builder::Builder;
-use super::tree::{Events, NodeId, Scalar, Shape, TextId, TopLevel, ValueGraph, finish};
+use super::builder::Input;
+use super::tree::{Events, NodeId, Scalar, TextId, TopLevel, ValueGraph, finish};
+use crate::store::FileOptions;
+use crate::store::chunk::Shape;
 use crate::store::document::Document;
 use crate::store::error::Fault;
-use crate::store::{FileOptions, Limits};
 
 /// The parser takes hundreds of bytes for a level that the file spells in two.
 const MAX_DEPTH: usize = 10_000;
 
-pub(super) fn read(
-    text: &str,
-    builder: Builder<'_>,
-    limits: &Limits,
-    file: &FileOptions,
-) -> Result<Document, Fault> {
+pub(super) fn read(input: Input<'_>, file: &FileOptions) -> Result<Document, Fault> {
+    let text = input.text;
     // The parser would take it for the end of the file.
     if let Some(offset) = memchr::memchr(0, text.as_bytes()) {
         return Err(Fault::new(
@@ -31,7 +28,7 @@ pub(super) fn read(
         ));
     }
     let (anchored, open, key_start, tags) = Default::default();
-    let graph = ValueGraph::new(builder, limits);
+    let graph = ValueGraph::new(input);
     let mut reader = Reader { text, graph, anchored, open, key_start, tags, end: 0 };
     let mut offsets = Offsets::new(text);
     for event in Parser::new_from_str(text) {

@@ -2,3 +2,5 @@ mod edits;
 mod limits;
 mod links;
 mod random;
+mod samples;
+mod saves;

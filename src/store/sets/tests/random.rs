@@ -56,20 +56,23 @@ fn content(file: &str, rng: &mut Rng) -> String {
 
 /// The sum of all changes so far.
 #[derive(Default, Debug, PartialEq)]
-struct Sum {
+pub(super) struct Sum {
     edges: BTreeSet<Edge>,
     named: BTreeSet<SetId>,
+    repeating: BTreeSet<SetId>,
 }
 
 impl Sum {
     /// Adds first, so that an item which is both added and removed fails either way.
-    fn apply(&mut self, change: &Change) {
+    pub(super) fn apply(&mut self, change: &Change) {
         assert!(change.removed.iter().all(|edge| self.edges.contains(edge)));
         assert!(change.unnamed.iter().all(|set| self.named.contains(set)));
         assert!(change.added.iter().all(|&edge| self.edges.insert(edge)));
         assert!(change.named.iter().all(|&set| self.named.insert(set)));
         assert!(change.removed.iter().all(|edge| self.edges.remove(edge)));
         assert!(change.unnamed.iter().all(|set| self.named.remove(set)));
+        assert!(change.repeating.iter().all(|&set| self.repeating.insert(set)));
+        assert!(change.unrepeating.iter().all(|set| self.repeating.remove(set)));
     }
 }
 
@@ -78,7 +81,7 @@ fn describe(store: &Store, labels: &Labels) -> BTreeSet<String> {
     store.snapshot().named.into_iter().map(equation).collect()
 }
 
-fn assert_consistent(store: &Store, sum: &Sum) {
+pub(super) fn assert_consistent(store: &Store, sum: &Sum) {
     let mut snapshot = Sum::default();
     snapshot.apply(&store.snapshot());
     assert_eq!(&snapshot, sum);
