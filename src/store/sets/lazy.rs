@@ -41,6 +41,14 @@ impl Store {
         Ok(change)
     }
 
+    /// Reads the file of a stub that may not be needed. Up to half as many such files as the limit
+    /// allows are not counted against it, so that a guess is not what exceeds it.
+    pub(crate) fn read_on_guess(&mut self, stub: SetId) -> Result<Change, DataError> {
+        let most = self.options().limits.max_files / 2;
+        self.stubs.guessed_files = most.min(self.stubs.guessed_files + 1);
+        self.read_stubs(&[stub])
+    }
+
     /// After a failed update: whether held files that no root lies in were among the causes.
     pub(crate) fn has_damaged_links(&self) -> bool {
         let is_linked = |&file| self.catalog.file(file).is_some() && !self.roots.contains(file);

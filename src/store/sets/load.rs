@@ -56,9 +56,11 @@ impl Store {
         files: &[FileId],
         loaded: &mut Loaded,
     ) -> Result<(), DataError> {
+        let uncounted = self.stubs.guessed_files;
         let Self { catalog, reader, projections, is_lazy, .. } = self;
         let max_files = reader.options.limits.max_files;
-        let mut crawl = Crawl { roots, max_files, requested: HashSet::default(), newcomers: 0 };
+        let mut crawl =
+            Crawl { roots, max_files, uncounted, requested: HashSet::default(), newcomers: 0 };
         let (mut queue, mut bytes) = (VecDeque::new(), 0);
         for &file in files {
             crawl.request(file, (catalog, projections), &mut queue)?;
@@ -94,6 +96,7 @@ impl Store {
 struct Crawl<'a> {
     roots: &'a Roots,
     max_files: usize,
+    uncounted: usize,
     requested: HashSet<FileId>,
     /// How many of those are not held.
     newcomers: usize,
@@ -118,7 +121,7 @@ impl Crawl<'_> {
                 Request { location, is_root: self.roots.contains(file), projection, former };
             queue.push_back(ReadJob { key: file, request });
         }
-        match catalog.len() + self.newcomers > self.max_files {
+        match catalog.len() + self.newcomers > self.max_files.saturating_add(self.uncounted) {
             true => Err(DataError::TooManyFiles(self.max_files)),
             false => Ok(()),
         }

@@ -13,6 +13,8 @@ pub(super) struct Stubs {
     pub(super) by_id: HashMap<SetId, Stub>,
     /// Those that the current commit has made, or taken a link from.
     pub(super) touched: Vec<SetId>,
+    /// How many files do not count against the limit, having been read on a guess.
+    pub(super) guessed_files: usize,
 }
 
 pub(super) struct Stub {
