@@ -135,12 +135,17 @@ impl Store {
         }
         change.repeating.extend(self.elements.repeating());
         change.added.extend(self.usage.atoms().map(atom_edge));
-        let tables = self.occurrences.tables.values().cloned();
-        change.tables = tables.map(|new| TableChange::between(None, Some(new))).collect();
+        change.tables = self.occurrence_snapshot();
         change.stubbed = self.stubs().collect();
         change.named.extend(&change.stubbed);
         change.added.extend(self.stubs().map(stub_edge));
         change
+    }
+
+    /// The occurrences of a [`Self::snapshot`], without a copy of the edges.
+    pub(crate) fn occurrence_snapshot(&self) -> Vec<TableChange> {
+        let tables = self.occurrences.tables.values().cloned();
+        tables.map(|new| TableChange::between(None, Some(new))).collect()
     }
 
     /// The named sets of a file, in its order.
