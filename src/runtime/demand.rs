@@ -25,7 +25,11 @@ impl Demand {
         self.compared.keys().copied()
     }
 
-    /// Those of them that the last step brought.
+    pub(crate) fn compares(&self, set: SetId) -> bool {
+        self.compared.contains_key(&set)
+    }
+
+    /// The compared sets that the last step brought.
     pub(crate) fn newly_compared(&self) -> &[SetId] {
         &self.newly_compared
     }

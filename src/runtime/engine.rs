@@ -19,7 +19,14 @@ use super::{
 };
 use crate::ir::{Input, Plan, Program};
 use crate::model::{Labels, SetId, Value, with_deep_stack};
-use crate::store::Change;
+use crate::store::{Change, TableChange};
+
+/// All that a store held at one time.
+pub(crate) struct IndexedData {
+    pub(crate) edges: EdgeTable,
+    /// As changes from nothing.
+    pub(crate) occurrences: Vec<TableChange>,
+}
 
 /// A running program. The ids of the sets that it builds mean nothing to another engine.
 /// Dropping it ends its threads.
@@ -72,20 +79,34 @@ impl Engine {
         self.staged.entry(input).or_default().push(row, is_added);
     }
 
-    /// Runs one epoch. The first brings all the data, and under [`ExecutionMode::Once`] is the
-    /// only one. It gives up soon after the token is cancelled.
+    /// Runs one epoch. The first brings all the data, and is the only one unless the mode is live.
+    /// It gives up soon after the token is cancelled.
     pub(crate) fn step(&mut self, mut change: Arc<Change>) -> Result<(), EngineError> {
+        let take_table = || EdgeTable::take_from(Arc::make_mut(&mut change));
+        let table = self.job.needs_table().then(take_table);
+        self.run_epoch(table, change)
+    }
+
+    /// Runs the first epoch on data that is indexed already.
+    pub(crate) fn step_over(&mut self, data: IndexedData) -> Result<(), EngineError> {
+        let change = Change { tables: data.occurrences, ..Change::default() };
+        self.run_epoch(Some(data.edges), Arc::new(change))
+    }
+
+    fn run_epoch(
+        &mut self,
+        table: Option<EdgeTable>,
+        change: Arc<Change>,
+    ) -> Result<(), EngineError> {
         self.job.budget.start_epoch()?;
         if self.outputs.1 == 0 {
             self.labels.release_idle();
         }
-        if self.job.needs_table() {
-            self.job.table.get_or_init(|| {
-                EdgeTable::new(std::mem::take(&mut Arc::make_mut(&mut change).added))
-            });
+        if let Some(table) = table.as_ref().filter(|_| self.job.needs_table()) {
+            self.job.table.get_or_init(|| table.clone());
         }
-        let mut shares =
-            self.workers.run(EpochInput { change, staged: std::mem::take(&mut self.staged) });
+        let staged = std::mem::take(&mut self.staged);
+        let mut shares = self.workers.run(EpochInput { table, change, staged });
         shares.iter_mut().for_each(|share| self.labels.absorb(std::mem::take(&mut share.made)));
         self.membership.take_if(|_| !self.job.settings.is_live());
         self.job.budget.check()?;
@@ -116,12 +137,17 @@ impl Engine {
         std::mem::take(&mut self.outputs.0[output]).net()
     }
 
+    /// The change of one output that has yet to be taken.
+    pub(crate) fn output(&self, output: usize) -> &Rows {
+        &self.outputs.0[output]
+    }
+
     /// How many rows each output has.
     pub(crate) fn sizes(&self) -> &[usize] {
         &self.sizes
     }
 
-    /// Empty unless the mode is [`ExecutionMode::Lazy`].
+    /// Empty unless the mode is lazy.
     pub(crate) fn demand(&self) -> &Demand {
         &self.demand
     }

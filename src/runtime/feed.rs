@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 use timely::dataflow::operators::vec::input::Handle;
 
 use super::Rows;
@@ -20,6 +20,8 @@ const EDGES_BETWEEN_PAUSES: usize = 1 << 16;
 
 /// What one epoch brings.
 pub(super) struct EpochInput {
+    /// In the first epoch, perhaps the stored edges, which the change then lacks.
+    pub(super) table: Option<EdgeTable>,
     pub(super) change: Arc<Change>,
     /// Changes of the inputs that the store does not report.
     pub(super) staged: HashMap<Input, Rows>,
@@ -80,12 +82,10 @@ impl<T: Timestamp, R: Row> Feed<T, R> {
         inputs.last_mut()
     }
 
-    /// Sends this worker's share of `batch`, calling `pause` now and then. A table holds the
-    /// added edges in place of the batch.
+    /// Sends this worker's share of `batch`, calling `pause` now and then.
     pub(super) fn send(
         &mut self,
         batch: &EpochInput,
-        table: Option<&EdgeTable>,
         epoch: Epoch,
         share: WorkerShare,
         mut pause: impl FnMut(),
@@ -93,19 +93,11 @@ impl<T: Timestamp, R: Row> Feed<T, R> {
         let (change, time) = (&batch.change, T::to_inner(epoch));
         let kinds: BTreeSet<_> =
             self.edges.keys().map(|(set, label)| (set.is_some(), label.is_some())).collect();
-        let sets: HashSet<_> = self.edges.keys().filter_map(|(set, _)| (*set)?.as_set()).collect();
-        for kind @ (by_set, _) in kinds {
-            if let Some(table) = table.filter(|_| by_set) {
-                let mut edges = Vec::new();
-                sets.iter()
-                    .for_each(|set| table.with_edges(*set, None, None, |edge| edges.push(*edge)));
-                edges.sort_unstable();
-                share.of(&edges).iter().for_each(|edge| self.send_edge(edge, kind, &time, 1));
-                continue;
-            }
-            for (edges, diff) in
-                [(table.map_or(&*change.added, EdgeTable::edges), 1), (&change.removed, -1)]
-            {
+        if let Some(table) = &batch.table {
+            self.send_table(table, &time, share, &mut pause);
+        }
+        for kind in kinds {
+            for (edges, diff) in [(&change.added, 1), (&change.removed, -1)] {
                 for chunk in share.of(edges).chunks(EDGES_BETWEEN_PAUSES) {
                     chunk.iter().for_each(|edge| self.send_edge(edge, kind, &time, diff));
                     if chunk.len() == EDGES_BETWEEN_PAUSES {
@@ -133,6 +125,42 @@ impl<T: Timestamp, R: Row> Feed<T, R> {
             for port in self.inputs.get_mut(input).into_iter().flatten() {
                 for (row, is_added) in share.range(rows.len()).map(|index| rows.get(index)) {
                     port.send((R::of(row), time.clone(), if is_added { 1 } else { -1 }));
+                }
+            }
+        }
+    }
+
+    /// Each scan costs what it yields.
+    fn send_table(
+        &mut self,
+        table: &EdgeTable,
+        time: &T,
+        share: WorkerShare,
+        mut pause: impl FnMut(),
+    ) {
+        let of_all_sets = self.edges.keys().filter(|(set, _)| set.is_none());
+        table.index_labels(of_all_sets.filter_map(|(_, label)| (*label)?.as_label()));
+        let mut sent = 0;
+        for (&(set, label), ports) in &mut self.edges {
+            let (set, label) = (set.map(Value::as_set), label.map(Value::as_label));
+            // Datalog can put a set where a label belongs, and that matches nothing.
+            if set == Some(None) || label == Some(None) {
+                continue;
+            }
+            let send = |edge: &Edge| {
+                let row: R = open_cells(edge, (set.is_some(), label.is_some()));
+                ports.iter_mut().for_each(|port| port.send((row.clone(), time.clone(), 1)));
+                sent += 1;
+                if sent % EDGES_BETWEEN_PAUSES == 0 {
+                    pause();
+                }
+            };
+            table.scan((set.flatten(), label.flatten()), |len| share.range(len), send);
+        }
+        for input in EdgeTable::INPUTS {
+            for port in self.inputs.get_mut(&input).into_iter().flatten() {
+                for set in table.sets(input).skip(share.worker).step_by(share.workers) {
+                    port.send((R::of(&[set.into()]), time.clone(), 1));
                 }
             }
         }
@@ -176,20 +204,9 @@ impl<T: Timestamp, R: Row> Feed<T, R> {
     }
 
     fn send_edge(&mut self, edge: &Edge, (by_set, by_label): (bool, bool), time: &T, diff: Diff) {
-        let [set, label, member] = [edge.set.into(), edge.label.into(), edge.member.into()];
-        for input in self
-            .edges
-            .get_mut(&(by_set.then_some(set), by_label.then_some(label)))
-            .into_iter()
-            .flatten()
-        {
-            let row = match (by_set, by_label) {
-                (false, false) => R::of(&[set, label, member]),
-                (false, true) => R::of(&[set, member]),
-                (true, false) => R::of(&[label, member]),
-                (true, true) => R::of(&[member]),
-            };
-            input.send((row, time.clone(), diff));
+        let pattern = (by_set.then(|| edge.set.into()), by_label.then(|| edge.label.into()));
+        for input in self.edges.get_mut(&pattern).into_iter().flatten() {
+            input.send((open_cells(edge, (by_set, by_label)), time.clone(), diff));
         }
     }
 
@@ -200,6 +217,18 @@ impl<T: Timestamp, R: Row> Feed<T, R> {
             .flatten()
             .chain(self.occurrences.iter_mut().map(|(_, port)| port))
             .for_each(|input| input.advance_to(epoch));
+    }
+}
+
+/// An edge without its set or its label, where a scan fixes those.
+#[inline]
+fn open_cells<R: Row>(edge: &Edge, is_fixed: (bool, bool)) -> R {
+    let [set, label, member] = [edge.set.into(), edge.label.into(), edge.member.into()];
+    match is_fixed {
+        (false, false) => R::of(&[set, label, member]),
+        (false, true) => R::of(&[set, member]),
+        (true, false) => R::of(&[label, member]),
+        (true, true) => R::of(&[member]),
     }
 }
 

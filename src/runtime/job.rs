@@ -26,7 +26,7 @@ pub(crate) struct EngineSettings {
 impl EngineSettings {
     /// Whether epochs follow the first.
     pub(super) fn is_live(&self) -> bool {
-        self.mode != ExecutionMode::Once
+        self.mode.is_live()
     }
 }
 

@@ -14,6 +14,7 @@ mod engine;
 mod error;
 mod feed;
 mod functions;
+mod grouped_edges;
 mod job;
 mod made_labels;
 mod operators;
@@ -25,6 +26,8 @@ mod sink;
 mod strategy;
 mod table;
 #[cfg(test)]
+mod table_tests;
+#[cfg(test)]
 mod tests;
 mod timestamp;
 mod worker;
@@ -34,9 +37,10 @@ pub(crate) use self::budget::CancellationToken;
 pub(crate) use self::cluster::{ClusterConfig, ClusterError, Hosts, Leader};
 pub(crate) use self::collation::RowOrder;
 pub(crate) use self::demand::Demand;
-pub(crate) use self::engine::{Engine, follow_leader};
+pub(crate) use self::engine::{Engine, IndexedData, follow_leader};
 pub(crate) use self::error::EngineError;
 pub(crate) use self::job::EngineSettings;
 pub(crate) use self::made_labels::EngineLabels;
 pub(crate) use self::profile::{Cost, CostCentre};
 pub(crate) use self::rows::Rows;
+pub(crate) use self::table::EdgeTable;

@@ -20,7 +20,7 @@ use super::profile::Profiler;
 use super::row::{Row, Wide};
 use super::strategy::{Side, Strategy};
 use super::timestamp::{Collection, Diff, Epoch, Timestamp, leave};
-use crate::ir::{Constant, MapFilterProject, Node, NodeId, Operator};
+use crate::ir::{Constant, Index, MapFilterProject, Node, NodeId, Operator};
 
 /// What a node has become.
 enum Rendered<'scope, T: Timestamp, R: Row> {
@@ -157,9 +157,7 @@ impl<'scope, T: Timestamp, R: Row> Renderer<'scope, '_, T, R> {
             Operator::Join { left, right, shape } => {
                 self.join(node, [*left, *right], shape, strategy)
             }
-            Operator::Antijoin { left, right } => {
-                self.antijoin(node, [*left, *right], is_differential)
-            }
+            Operator::Antijoin { left, right } => self.antijoin(node, [*left, *right], strategy),
             Operator::Union(inputs) => {
                 concatenate(self.scope, inputs.iter().map(|input| self.rows(*input)))
             }
@@ -210,6 +208,17 @@ impl<'scope, T: Timestamp, R: Row> Renderer<'scope, '_, T, R> {
         Collection::new(updates.to_stream(self.scope))
     }
 
+    fn indexed(&self, index: NodeId) -> (Collection<'scope, T, R>, Index) {
+        let index = self.job.plan.index(index);
+        (self.rows(index.input), index.clone())
+    }
+
+    fn lookup(&self, index: NodeId) -> Lookup {
+        let Job { plan, constants, table, .. } = self.job;
+        let index = plan.index(index);
+        Lookup::new(table.clone(), (index, &plan.node(index.input).operator), constants)
+    }
+
     fn combiner(&self, [left, right]: [NodeId; 2], shape: &MapFilterProject) -> Combiner {
         let Job { plan, constants, budget, .. } = self.job;
         Combiner::new(
@@ -227,7 +236,6 @@ impl<'scope, T: Timestamp, R: Row> Renderer<'scope, '_, T, R> {
         shape: &MapFilterProject,
         strategy: Strategy,
     ) -> Collection<'scope, T, R> {
-        let Job { plan, constants, table, .. } = self.job;
         let combiner = self.combiner([left, right], shape);
         let other_then = |side| if side == Side::Right { [left, right] } else { [right, left] };
         match strategy {
@@ -236,16 +244,8 @@ impl<'scope, T: Timestamp, R: Row> Renderer<'scope, '_, T, R> {
                 combiner.once(streamed, fixed, side, node.depth == 0)
             }
             Strategy::InTable(side) => {
-                let [ours, edges] = other_then(side).map(|index| plan.index(index).clone());
-                let label = match &plan.node(edges.input).operator {
-                    Operator::Edges { label: Some(label), .. } => Some(constants.value(label)),
-                    _ => None,
-                };
-                combiner.in_table(
-                    self.rows(ours.input),
-                    ours,
-                    Lookup { table: table.clone(), label, index: edges, side },
-                )
+                let [ours, stored] = other_then(side);
+                self.lookup(stored).join(side, self.indexed(ours), combiner)
             }
             _ => self.differential_join([left, right], combiner),
         }
@@ -264,11 +264,17 @@ impl<'scope, T: Timestamp, R: Row> Renderer<'scope, '_, T, R> {
         &self,
         node: &Node,
         [left, right]: [NodeId; 2],
-        is_differential: bool,
+        strategy: Strategy,
     ) -> Collection<'scope, T, R> {
         let combiner = self.combiner([left, right], &MapFilterProject::columns(0..node.arity));
-        if !is_differential {
-            return antijoin_once(self.keyed(left), self.keyed(right), combiner);
+        match strategy {
+            Strategy::Once(_) => {
+                return antijoin_once(self.keyed(left), self.keyed(right), combiner);
+            }
+            Strategy::InTable(_) => {
+                return self.lookup(right).antijoin(self.indexed(left), combiner);
+            }
+            Strategy::Differential | Strategy::Skipped => {}
         }
         let matched = self.differential_join([left, right], combiner);
         let index = self.job.plan.index(left);

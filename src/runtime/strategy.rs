@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::ir::{Node, NodeId, Operator, Plan};
+use super::table::EdgeTable;
+use crate::ir::{Index, Node, NodeId, Operator, Plan};
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Side {
@@ -17,7 +18,7 @@ pub(super) enum Strategy {
     Differential,
     /// By hash table; for a join, this side is the one that lies outside all loops.
     Once(Side),
-    /// By looking sets up in the table of stored edges, which stands for this side.
+    /// By looking rows up in the table of stored edges, which stands for this side.
     InTable(Side),
 }
 
@@ -28,20 +29,22 @@ pub(super) fn strategies(plan: &Plan, is_live: bool, is_local: bool) -> Vec<Stra
         _ if is_live => Strategy::Differential,
         Operator::Distinct(_) if !retracts[id.index()] => Strategy::Once(Side::Right),
         Operator::Classes { .. } if is_local => Strategy::InTable(Side::Right),
+        Operator::Antijoin { right, .. } if is_local && lookup_in(plan, right).is_some() => {
+            Strategy::InTable(Side::Right)
+        }
         Operator::Antijoin { right, .. } if plan.node(right).depth == 0 => {
             Strategy::Once(Side::Right)
         }
         Operator::Join { left, right, .. } => {
-            let side_where = |holds: &dyn Fn(NodeId) -> bool| {
-                [(Side::Right, right), (Side::Left, left)]
-                    .into_iter()
-                    .find(|(_, index)| holds(*index))
-                    .map(|(side, _)| side)
-            };
-            let in_table = side_where(&|index| is_local && is_lookup_by_set(plan, index))
-                .map(Strategy::InTable);
-            let once = || side_where(&|index| plan.node(index).depth == 0).map(Strategy::Once);
-            in_table.or_else(once).unwrap_or(Strategy::Differential)
+            let sides = [(Side::Right, right), (Side::Left, left)].into_iter();
+            let lookups = sides.clone().filter_map(|(side, it)| Some((lookup_in(plan, it)?, side)));
+            let in_table = lookups.min_by_key(|&(lookup, _)| lookup).filter(|_| is_local);
+            let mut outside_loops = sides.filter(|&(_, index)| plan.node(index).depth == 0);
+            match (in_table, outside_loops.next()) {
+                (Some((_, side)), _) => Strategy::InTable(side),
+                (None, Some((side, _))) => Strategy::Once(side),
+                (None, None) => Strategy::Differential,
+            }
         }
         _ => Strategy::Differential,
     };
@@ -63,7 +66,10 @@ fn read_by(plan: &Plan, id: NodeId, strategy: Strategy) -> Vec<NodeId> {
     let rows_of = |index: &NodeId| plan.index(*index).input;
     match (&plan.node(id).operator, strategy) {
         (Operator::Classes { seeds, .. }, Strategy::InTable(_)) => vec![*seeds],
-        (Operator::Join { left, .. }, Strategy::InTable(Side::Right)) => vec![rows_of(left)],
+        (
+            Operator::Join { left, .. } | Operator::Antijoin { left, .. },
+            Strategy::InTable(Side::Right),
+        ) => vec![rows_of(left)],
         (Operator::Join { right, .. }, Strategy::InTable(Side::Left)) => vec![rows_of(right)],
         (
             Operator::Join { left, right, .. } | Operator::Antijoin { left, right },
@@ -75,12 +81,27 @@ fn read_by(plan: &Plan, id: NodeId, strategy: Strategy) -> Vec<NodeId> {
     }
 }
 
-/// Whether `index` is of stored edges by set, and perhaps by label, and only then by member.
-fn is_lookup_by_set(plan: &Plan, index: NodeId) -> bool {
-    let index = plan.index(index);
-    matches!(plan.node(index.input).operator, Operator::Edges { set: None, .. })
-        && !index.key.is_empty()
-        && (0..index.key.len()).all(|column| index.key.contains(&column))
+/// What the table can look up, the likely largest first: that is the one not to scan.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Stored {
+    AllSets,
+    Input,
+    OneSet,
+}
+
+/// What `index` is of, if the table can stand for it: edges go by set, perhaps by label, and only
+/// then by member.
+fn lookup_in(plan: &Plan, index: NodeId) -> Option<Stored> {
+    let Index { input, key, rest } = plan.index(index);
+    let stored = match plan.node(*input).operator {
+        Operator::Edges { set: None, .. } => Stored::AllSets,
+        Operator::Edges { set: Some(_), .. } => Stored::OneSet,
+        Operator::Input(input) if EdgeTable::INPUTS.contains(&input) && rest.is_empty() => {
+            Stored::Input
+        }
+        _ => return None,
+    };
+    (!key.is_empty() && (0..key.len()).all(|column| key.contains(&column))).then_some(stored)
 }
 
 /// Whether each node can take a row back within a single epoch. Outside loops none can.

@@ -79,9 +79,7 @@ fn work_with<T: Timestamp, R: Row>(worker: &mut Worker, job: &Job, channels: &Wo
     }
     for epoch in 0.. {
         let Some(batch) = receive(worker, channels, job) else { return };
-        feed.send(&batch, job.table.get(), epoch, share, || {
-            _ = job.budget.is_stopped() || worker.step()
-        });
+        feed.send(&batch, epoch, share, || _ = job.budget.is_stopped() || worker.step());
         drop(batch);
         if job.settings.is_live() {
             feed.advance_to(epoch + 1);

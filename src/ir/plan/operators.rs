@@ -114,6 +114,19 @@ pub(crate) enum ExecutionMode {
     Live,
     /// Live, over data of which some files are unread. The plan reports what it misses.
     Lazy,
+    /// Likewise, but for one epoch.
+    LazyOnce,
+}
+
+impl ExecutionMode {
+    /// Whether epochs follow the first.
+    pub(crate) fn is_live(self) -> bool {
+        matches!(self, Self::Live | Self::Lazy)
+    }
+
+    pub(crate) fn is_lazy(self) -> bool {
+        matches!(self, Self::Lazy | Self::LazyOnce)
+    }
 }
 
 /// What a lazy plan does with a set that the loaded files may not settle.

@@ -25,7 +25,7 @@ impl<'a> Planner<'a> {
     pub(super) fn new(program: &'a Program, mode: ExecutionMode) -> Self {
         let mut graph = OperatorGraph::default();
         // A live index folds repeats into counts, which a few cannot overflow.
-        graph.max_hidden = u32::from(mode != ExecutionMode::Once);
+        graph.max_hidden = u32::from(mode.is_live());
         let results = program.outputs.iter().filter(|output| !program.checks.contains(output));
         let for_checks = &program.needed_by(program.checks.clone())
             - &program.needed_by(results.copied().collect());
@@ -65,7 +65,7 @@ impl<'a> Planner<'a> {
     }
 
     pub(super) fn reports_needs(&self) -> bool {
-        self.mode == ExecutionMode::Lazy && !self.for_checks.1
+        self.mode.is_lazy() && !self.for_checks.1
     }
 
     /// Records, for a lazy plan, that an atom is about to be read for the rows of `part`.

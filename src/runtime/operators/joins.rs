@@ -1,7 +1,5 @@
 //! Joins and antijoins, by each strategy.
 
-use std::sync::{Arc, OnceLock};
-
 use differential_dataflow::operators::arrange::{Arranged, TraceAgent};
 use differential_dataflow::trace::implementations::ValSpine;
 
@@ -13,7 +11,6 @@ use crate::runtime::budget::Meter;
 use crate::runtime::constants::RowMapper;
 use crate::runtime::row::Row;
 use crate::runtime::strategy::Side;
-use crate::runtime::table::EdgeTable;
 use crate::runtime::timestamp::{Collection, Diff, Timestamp};
 
 pub(crate) type Arrangement<'scope, T, R> = Arranged<'scope, TraceAgent<ValSpine<R, R, T, Diff>>>;
@@ -85,55 +82,6 @@ impl Combiner {
             },
         )
     }
-
-    pub(crate) fn in_table<'scope, T: Timestamp, R: Row>(
-        mut self,
-        rows: Collection<'scope, T, R>,
-        index: Index,
-        lookup: Lookup,
-    ) -> Collection<'scope, T, R> {
-        let Lookup { table, label, index: edges, side } = lookup;
-        let in_key = |column: usize| edges.key.iter().position(|key| *key == column);
-        // A fixed label has no column.
-        let [set_at, label_at, member_at] = match label {
-            Some(_) => [in_key(0), None, in_key(1)],
-            None => [in_key(0), in_key(1), in_key(2)],
-        };
-        let rest: Vec<_> =
-            edges.rest.iter().map(|column| column + usize::from(label.is_some())).collect();
-        once::expand(rows, move |row, rows| {
-            if self.is_stopped() {
-                return;
-            }
-            let (key, ours) = (row.pick(&index.key), row.pick(&index.rest));
-            let cell = |at: Option<usize>| at.map(|at| key.cells()[at]);
-            let Some(set) = cell(set_at).and_then(Value::as_set) else { return };
-            let (label, member) =
-                (label.or(cell(label_at)).map(Value::as_label), cell(member_at).map(Value::as_set));
-            // Datalog can put a set where a label belongs, and that matches nothing.
-            if label == Some(None) || member == Some(None) {
-                return;
-            }
-            let table = table.get().expect("rows flow only once the data is there");
-            table.with_edges(set, label.flatten(), member.flatten(), |edge| {
-                let cells = [edge.set.into(), edge.label.into(), edge.member.into()];
-                rows.extend(self.combine(
-                    &key,
-                    &ours,
-                    &R::build(rest.len(), |at| cells[rest[at]]),
-                    side,
-                ));
-            });
-        })
-    }
-}
-
-/// The side of a join that is an index of stored edges by their set.
-pub(crate) struct Lookup {
-    pub(crate) table: Arc<OnceLock<EdgeTable>>,
-    pub(crate) label: Option<Value>,
-    pub(crate) index: Index,
-    pub(crate) side: Side,
 }
 
 pub(crate) fn antijoin_once<'scope, T: Timestamp, R: Row>(

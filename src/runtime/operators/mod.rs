@@ -5,6 +5,7 @@ pub(crate) mod classes;
 mod differential_join;
 mod identify;
 mod joins;
+mod lookups;
 mod needs;
 pub(crate) mod once;
 mod per_epoch;
@@ -15,7 +16,8 @@ mod sorted_rows;
 
 pub(crate) use self::differential_join::differential_join;
 pub(crate) use self::identify::{IdPool, identify};
-pub(crate) use self::joins::{Arrangement, Combiner, Lookup, antijoin_once, keyed};
+pub(crate) use self::joins::{Arrangement, Combiner, antijoin_once, keyed};
+pub(crate) use self::lookups::Lookup;
 pub(crate) use self::needs::in_any_round;
 pub(crate) use self::ranges::{range_count, range_join};
 pub(crate) use self::reduce::Reduction;
