@@ -119,6 +119,14 @@ impl FactFinder {
         self.reports.len() > before
     }
 
+    /// Whether there are facts about anything, after a look for those about the `wanted` stubs, or
+    /// an Oracle that may have some.
+    pub(super) fn may_know(&mut self, store: &mut Store, wanted: &[SetId]) -> bool {
+        self.sources.oracle.is_some()
+            || !self.reports.is_empty()
+            || self.consult(FactSource::Approximations, store, wanted, |_| Vec::new())
+    }
+
     fn ask(
         &mut self,
         url: &Url,

@@ -4,6 +4,7 @@ use foldhash::HashSet;
 
 use super::FactSources;
 use super::equality::Equality;
+use super::read_ahead::ReadAhead;
 use super::walk::Walk;
 use crate::model::{Location, SetId};
 use crate::runtime::Demand;
@@ -12,15 +13,22 @@ use crate::store::{Change, DataError, Store};
 /// Stands between a store and its engines, which must get every change from here, in order.
 pub(crate) struct LinkLoader {
     equality: Equality,
+    reader: ReadAhead,
 }
 
 impl LinkLoader {
     pub(crate) fn new(sources: FactSources) -> Self {
-        Self { equality: Equality::new(sources) }
+        Self { equality: Equality::new(sources, false), reader: ReadAhead::default() }
+    }
+
+    /// One that prepares for further epochs, so that each costs about its change.
+    pub(crate) fn for_edits(sources: FactSources) -> Self {
+        Self { equality: Equality::new(sources, true), reader: ReadAhead::default() }
     }
 
     /// Starts an epoch, before the store is told of the `changed` files.
     pub(crate) fn begin(&mut self, store: &mut Store, changed: &[Location]) {
+        self.reader = ReadAhead::default();
         self.equality.begin(store, changed);
     }
 
@@ -32,7 +40,23 @@ impl LinkLoader {
 
     /// What an engine that starts now is to be told.
     pub(crate) fn snapshot(&self, store: &Store) -> Change {
-        Change::sum([store.snapshot(), self.equality.masks.clone()])
+        Change::sum([store.snapshot(), self.masks().clone()])
+    }
+
+    /// How the edges that engines have been given differ from those of the store.
+    pub(crate) fn masks(&self) -> &Change {
+        &self.equality.masks
+    }
+
+    /// The change that would take those off.
+    pub(crate) fn unmasking(&self) -> Change {
+        self.equality.unmasking()
+    }
+
+    /// Takes in what an engine's last step has brought. Each step must be followed by this, or by
+    /// [`Self::next`].
+    pub(crate) fn note(&mut self, demand: &Demand) {
+        self.equality.compare(demand.newly_compared());
     }
 
     /// The next change for the engines that have `demands`, or `None` if their results are final.
@@ -44,18 +68,18 @@ impl LinkLoader {
         store: &mut Store,
         demands: &[&Demand],
     ) -> Result<Option<Change>, DataError> {
-        if !store.has_stubs() {
+        if !store.has_stubs() && !self.equality.is_tracked() {
             self.equality.forget();
             return Ok(None);
         }
-        demands.iter().for_each(|demand| self.equality.compare(demand.newly_compared()));
+        demands.iter().for_each(|demand| self.note(demand));
         let mut needed: Vec<_> = demands.iter().flat_map(|demand| demand.missed()).collect();
         let mut changes = Vec::new();
         let outcome = if needed.iter().any(|&stub| store.can_read(stub)) {
-            store.read_stubs(&needed).map(|change| changes.push(self.pass(change)))
+            self.reader.read(store, &needed).map(|change| changes.push(self.pass(change)))
         } else {
-            let compared = || demands.iter().flat_map(|demand| demand.compared()).collect();
-            self.equality.settle(store, compared, &mut changes).map(|dead| needed.extend(dead))
+            let settled = self.equality.settle((store, &mut self.reader), demands, &mut changes);
+            settled.map(|dead| needed.extend(dead))
         };
         if !changes.is_empty() {
             // The engines must not miss these. An error will come again.
@@ -66,20 +90,28 @@ impl LinkLoader {
     }
 }
 
-/// Reads all that `sets` reach.
-pub(crate) fn read_beneath(store: &mut Store, mut sets: Vec<SetId>) -> Result<(), DataError> {
+/// Reads all that `sets` reach, and adds what that brings to `changes`.
+pub(crate) fn read_beneath(
+    store: &mut Store,
+    mut sets: Vec<SetId>,
+    changes: &mut Vec<Change>,
+) -> Result<(), DataError> {
     let mut walk = Walk::default();
     while store.has_stubs() && !sets.is_empty() {
         sets = walk.stubs_beneath(store, sets);
-        read_equations(store, &sets)?;
+        read_equations(store, &sets, changes)?;
     }
     Ok(())
 }
 
-/// Reads the equations of `sets`.
-pub(crate) fn read_equations(store: &mut Store, sets: &[SetId]) -> Result<(), DataError> {
+/// Reads the equations of `sets`, and adds what that brings to `changes`.
+pub(crate) fn read_equations(
+    store: &mut Store,
+    sets: &[SetId],
+    changes: &mut Vec<Change>,
+) -> Result<(), DataError> {
     if sets.iter().any(|&set| store.can_read(set)) {
-        store.read_stubs(sets)?;
+        changes.push(store.read_stubs(sets)?);
     }
     blame(store, sets)
 }

@@ -9,7 +9,10 @@ mod equality;
 mod fact_finder;
 mod facts;
 mod loader;
+mod maintained_bounds;
 mod open_questions;
+mod read_ahead;
+mod tracker;
 mod walk;
 
 pub(crate) use self::fact_finder::{FactSources, Oracle};

@@ -2,9 +2,9 @@
 //!
 //! The dataflow runs with no lock held, so it never delays the updater and may fall behind. It then
 //! takes the epochs in order, and tells their net effect once it has caught up with the store.
+//! Queries that are asked once tell of the epoch that they started in.
 
 use std::io::{self, Write};
-use std::sync::Arc;
 use std::sync::mpsc::Receiver;
 use std::time::{Duration, Instant};
 
@@ -19,12 +19,15 @@ use crate::delta::{QueryProgram, Reach};
 use crate::ir::ExecutionMode;
 use crate::model::SetId;
 use crate::output::{Outcome, ResultViews, write_error, write_settled};
-use crate::runtime::{CancellationToken, EngineError};
+use crate::runtime::{CancellationToken, EngineError, IndexedData};
 use crate::session::{QueryRun, Script, SessionError, open_root};
-use crate::store::{Change, Naming, OutputFormat, Store};
+use crate::store::{Naming, OutputFormat, Store};
 
 /// How long an idle query may overlook that its client has left.
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
+/// Queries that are asked once may lose so many runs to changes of what their results show. They
+/// then run live, which catches up however often the data changes.
+const MAX_LOST_RUNS: usize = 2;
 
 #[derive(Clone, Copy, Default, Deserialize)]
 #[serde(default)]
@@ -72,8 +75,8 @@ struct Subscription<'a> {
     run: Option<Running>,
     /// Whether the client holds results of a run that has ended.
     owes_reset: bool,
-    /// Queries that are asked once run as `run` does, unless the data changes under them.
-    mode: ExecutionMode,
+    /// How many runs of one epoch have ended with results that could no longer be written.
+    lost_runs: usize,
 }
 
 struct Running {
@@ -81,6 +84,22 @@ struct Running {
     roots: Vec<SetId>,
     views: ResultViews,
     is_shown: bool,
+    /// The epoch of a run that has only one.
+    only_epoch: Option<EpochStatus>,
+}
+
+#[derive(Clone)]
+struct EpochStatus {
+    epoch: u64,
+    error: Option<String>,
+}
+
+/// All that a run starts from.
+struct Start {
+    roots: Vec<SetId>,
+    data: IndexedData,
+    status: EpochStatus,
+    lease: Lease,
 }
 
 /// What a look at the store leads to.
@@ -89,8 +108,7 @@ enum Progress {
     Behind(Option<Notice>),
     /// Every name has its set.
     Start {
-        roots: Vec<SetId>,
-        all: Notice,
+        start: Start,
         warnings: Vec<String>,
     },
     StillLoading,
@@ -105,9 +123,16 @@ pub(super) fn answer(
     events: &Sender<Event>,
 ) -> Result<(), SubscriptionError> {
     let inbox = shared.listen(&token);
-    let mode = if options.live { ExecutionMode::Live } else { ExecutionMode::Once };
-    let mut subscription =
-        Subscription { shared, options, token, events, inbox, run: None, owes_reset: false, mode };
+    let mut subscription = Subscription {
+        shared,
+        options,
+        token,
+        events,
+        inbox,
+        run: None,
+        owes_reset: false,
+        lost_runs: 0,
+    };
     let mut script = Script::default();
     _ = script.extend(commands);
     script
@@ -133,11 +158,11 @@ impl Subscription<'_> {
         loop {
             let next = match self.look(queries, program, started)? {
                 Progress::Behind(notice) => notice,
-                Progress::Start { roots, all, warnings } => {
+                Progress::Start { start, warnings } => {
                     for warning in warnings {
                         self.send(Event::line(json!({ "warning": warning })))?;
                     }
-                    lease = Some(self.start(program, roots, all)?);
+                    lease = Some(self.start(program, start)?);
                     None
                 }
                 Progress::Lines(lines) if !self.options.live => {
@@ -173,10 +198,12 @@ impl Subscription<'_> {
         self.send(Event::Busy)?;
         let later: Vec<_> = self.inbox.try_iter().filter_map(|notice| notice.change).collect();
         for change in change.into_iter().chain(later) {
-            if self.mode == ExecutionMode::Live {
-                self.step(change)?;
-            } else if !change.is_empty() && self.run.take().is_some() {
-                self.mode = ExecutionMode::Live;
+            match &self.run {
+                Some(Running { only_epoch: None, .. }) => self.step(|run| run.step(change))?,
+                Some(run) if !run.queries.outlasts(&change, self.options.equations) => {
+                    (self.run, self.lost_runs) = (None, self.lost_runs + 1);
+                }
+                _ => {}
             }
         }
         self.send(Event::Idle).map(|()| lease)
@@ -203,8 +230,10 @@ impl Subscription<'_> {
         let roots: Option<Vec<_>> = program.rules.names.iter().map(resolve).collect();
         let ended = self.run.take_if(|run| Some(&run.roots) != roots.as_ref());
         self.owes_reset |= ended.is_some_and(|run| run.is_shown);
-        let (mut lines, epoch) = (Vec::new(), index.epoch);
-        let mut error = index.error.clone();
+        let only_epoch = self.run.as_ref().and_then(|run| run.only_epoch.clone());
+        let EpochStatus { epoch, mut error } = only_epoch
+            .unwrap_or_else(|| EpochStatus { epoch: index.epoch, error: index.error.clone() });
+        let mut lines = Vec::new();
         match (&mut self.run, roots) {
             (Some(run), _) => {
                 let mut warnings = Vec::new();
@@ -230,11 +259,14 @@ impl Subscription<'_> {
                 }
             }
             (None, Some(roots)) => {
-                let data = database.store().snapshot();
+                let data = database.indexed();
                 let queries = queries.iter().filter(|_| index.has_loaded && error.is_none());
-                let warnings = database.absent_label_warnings(queries, &data.added);
-                let all = Notice { change: Some(Arc::new(data)), lease: shared.lease.clone() };
-                return Ok(Progress::Start { roots, all, warnings });
+                let warnings = database.absent_label_warnings(queries, &data.edges);
+                let (status, lease) = (EpochStatus { epoch, error }, shared.lease.clone());
+                return Ok(Progress::Start {
+                    start: Start { roots, data, status, lease },
+                    warnings,
+                });
             }
             (None, None) => {
                 let missing = program.rules.names.iter().filter(|name| resolve(name).is_none());
@@ -251,28 +283,27 @@ impl Subscription<'_> {
         Ok(Progress::Lines(lines))
     }
 
-    /// Runs the queries on `all` that the store held.
-    fn start(
-        &mut self,
-        program: &QueryProgram,
-        roots: Vec<SetId>,
-        all: Notice,
-    ) -> Result<Lease, SubscriptionError> {
+    fn start(&mut self, program: &QueryProgram, start: Start) -> Result<Lease, SubscriptionError> {
+        let Start { roots, data, status, lease } = start;
         let ServerState { settings, labels, base, .. } = self.shared;
-        let data = all.change.unwrap_or_default();
         self.send(Event::Busy)?;
-        let settings = settings.engine(data.added.len(), self.mode);
+        let is_live = self.options.live || self.lost_runs == MAX_LOST_RUNS;
+        let mode = if is_live { ExecutionMode::Live } else { ExecutionMode::Once };
+        let settings = settings.engine(data.edges.len(), mode);
         let queries = QueryRun::start(program, &roots, labels, settings, &self.token)?;
         let naming = if self.options.expand { Naming::Expand } else { Naming::From(base.clone()) };
-        self.run =
-            Some(Running { queries, roots, views: ResultViews::new(naming), is_shown: false });
-        self.step(data)?;
-        self.send(Event::Idle).map(|()| all.lease)
+        let (views, only_epoch) = (ResultViews::new(naming), (!is_live).then_some(status));
+        self.run = Some(Running { queries, roots, views, is_shown: false, only_epoch });
+        self.step(|run| run.step_over(data))?;
+        self.send(Event::Idle).map(|()| lease)
     }
 
-    fn step(&mut self, change: Arc<Change>) -> Result<(), SubscriptionError> {
+    fn step(
+        &mut self,
+        step: impl FnOnce(&mut QueryRun) -> Result<(), EngineError>,
+    ) -> Result<(), SubscriptionError> {
         let Some(Running { queries, .. }) = &mut self.run else { return Ok(()) };
-        queries.step(change)?;
+        step(queries)?;
         let limit = self.shared.limits.max_result_edges;
         if queries.result_size() > limit { Err(SubscriptionError::TooLarge(limit)) } else { Ok(()) }
     }

@@ -117,6 +117,7 @@ impl StoreUpdater {
         let mut database = shared.database.write();
         database.store_mut().withhold_ids(shared.lease.is_out());
         let change = Arc::new(self.read(database.store_mut(), files, changed)?);
+        database.follow(&change);
         self.differs |= !changed.is_empty() && !change.is_empty();
         self.notify(Some(change.clone()));
         let data = (change.clone(), database.store());

@@ -7,6 +7,7 @@ use super::astray::{astray_warning, finds_nothing};
 use crate::delta::check::tree::Query;
 use crate::model::SetName;
 use crate::model::{Edge, Label, LabelText, Labels, SetId, nearest};
+use crate::runtime::EdgeTable;
 use crate::store::ReadOptions;
 
 /// Bounds the search for the nearest label, since most labels of large data are mere values.
@@ -17,7 +18,7 @@ impl Database {
     pub(super) fn warn_of_absent_labels<'a>(
         &mut self,
         queries: impl IntoIterator<Item = &'a Query>,
-        edges: &[Edge],
+        edges: &impl EdgeLabels,
     ) {
         // A run that starts afresh on more data asks again.
         for warning in self.absent_label_warnings(queries, edges) {
@@ -30,7 +31,7 @@ impl Database {
     pub(crate) fn absent_label_warnings<'a>(
         &self,
         queries: impl IntoIterator<Item = &'a Query>,
-        edges: &[Edge],
+        edges: &impl EdgeLabels,
     ) -> Vec<String> {
         let queries = Vec::from_iter(queries);
         let vocabularies = || queries.iter().map(|query| &query.vocabulary);
@@ -63,7 +64,7 @@ impl Database {
             .unwrap_or_default()
     }
 
-    fn labels_absent_from(&self, queries: &[&Query], edges: &[Edge]) -> Vec<String> {
+    fn labels_absent_from(&self, queries: &[&Query], edges: &impl EdgeLabels) -> Vec<String> {
         if !self.holds_all_data() {
             return Vec::new();
         }
@@ -71,7 +72,7 @@ impl Database {
         let labels = self.labels();
         let mut sought: Vec<_> =
             sought.map(|(text, place)| (place, text, labels.find(text))).collect();
-        let absent = absent_from(edges, sought.iter().filter_map(|&(.., label)| label).collect());
+        let absent = edges.absent(sought.iter().filter_map(|&(.., label)| label).collect());
         sought.retain(|(.., label)| label.is_none_or(|label| absent.contains(&label)));
         if sought.is_empty() {
             return Vec::new();
@@ -95,31 +96,56 @@ impl Database {
     }
 }
 
-fn absent_from(edges: &[Edge], mut labels: HashSet<Label>) -> HashSet<Label> {
-    // One bit for each label that is still missing lets most edges pass without a look-up.
-    let bit = |label: Label| 1_u128 << (label.bits() % u128::BITS);
-    let mask = |labels: &HashSet<Label>| labels.iter().fold(0, |mask, &label| mask | bit(label));
-    let mut missing = mask(&labels);
-    for edge in edges {
-        if missing == 0 {
-            break;
+/// Edges, listed or indexed, as far as their labels go.
+pub(crate) trait EdgeLabels {
+    /// Those of `labels` that no edge has.
+    fn absent(&self, labels: HashSet<Label>) -> HashSet<Label>;
+
+    /// The labels whose member is `{}`, or else those whose member is not, perhaps with repeats.
+    fn present(&self, of_values: bool) -> impl Iterator<Item = Label>;
+}
+
+impl EdgeLabels for Vec<Edge> {
+    fn absent(&self, mut labels: HashSet<Label>) -> HashSet<Label> {
+        // One bit for each label that is still missing lets most edges pass without a look-up.
+        let bit = |label: Label| 1_u128 << (label.bits() % u128::BITS);
+        let mask =
+            |labels: &HashSet<Label>| labels.iter().fold(0, |mask, &label| mask | bit(label));
+        let mut missing = mask(&labels);
+        for edge in self {
+            if missing == 0 {
+                break;
+            }
+            if missing & bit(edge.label) != 0 && labels.remove(&edge.label) {
+                missing = mask(&labels);
+            }
         }
-        if missing & bit(edge.label) != 0 && labels.remove(&edge.label) {
-            missing = mask(&labels);
-        }
+        labels
     }
-    labels
+
+    fn present(&self, of_values: bool) -> impl Iterator<Item = Label> {
+        let edges = self.iter().filter(move |edge| (edge.member == SetId::EMPTY) == of_values);
+        edges.map(|edge| edge.label)
+    }
+}
+
+impl EdgeLabels for EdgeTable {
+    fn absent(&self, mut labels: HashSet<Label>) -> HashSet<Label> {
+        labels.retain(|&label| !self.has_label(label));
+        labels
+    }
+
+    fn present(&self, of_values: bool) -> impl Iterator<Item = Label> {
+        self.labels(of_values).chain(self.atoms().take_while(move |_| of_values))
+    }
 }
 
 /// The labels that lead somewhere and, as far as there is room, those of values.
-fn candidates(edges: &[Edge], labels: &Labels) -> Vec<String> {
+fn candidates(edges: &impl EdgeLabels, labels: &Labels) -> Vec<String> {
     let mut found = HashSet::default();
-    for is_value in [false, true] {
-        for edge in edges.iter().filter(|edge| (edge.member == SetId::EMPTY) == is_value) {
-            if found.len() == MAX_CANDIDATES {
-                break;
-            }
-            found.insert(edge.label);
+    for label in edges.present(false).chain(edges.present(true)) {
+        if found.insert(label) && found.len() == MAX_CANDIDATES {
+            break;
         }
     }
     found.into_iter().map(|label| labels.text(label)).collect()

@@ -23,8 +23,8 @@ impl CachedDatabase {
         Self { database, is_eager: settings.eager, roots: Vec::new(), stamps: HashMap::default() }
     }
 
-    /// Loads `names`, brings the held files up to date, and gives all that is then held.
-    pub(super) fn refresh(&mut self, names: &[SetName]) -> Result<Change, SessionError> {
+    /// Loads `names`, and brings the held files up to date.
+    pub(super) fn refresh(&mut self, names: &[SetName]) -> Result<(), SessionError> {
         let store = &mut self.database.store;
         let was_empty = store.file_count() == 0;
         store.recycle();
@@ -42,7 +42,11 @@ impl CachedDatabase {
         }
         let change = change?;
         self.roots = roots;
-        Ok(if was_empty { change } else { self.database.store.snapshot() })
+        match was_empty {
+            true => self.database.index(change),
+            false => self.database.follow(&change),
+        }
+        Ok(())
     }
 
     /// Notes the state of the files on disk, all of which were read or checked after `started`.

@@ -1,11 +1,13 @@
 //! The loaded files of a session, as the writers read them.
 
 use std::path::Path;
+use std::sync::OnceLock;
 
 use super::{SessionError, Settings};
 use crate::links::find_dead_links;
 use crate::model::{Labels, Location, SetId, SetName, SimpleName};
 use crate::output::Outline;
+use crate::runtime::{EdgeTable, IndexedData};
 use crate::store::{Change, DataError, Naming, ReadOptions, Snapshot, Statistics, Store};
 
 /// The equation that is written for a document set that holds more than its file's equations.
@@ -16,11 +18,43 @@ pub(crate) struct Database {
     pub(super) store: Store,
     /// About the queries; the store has its own.
     pub(super) warnings: Vec<String>,
+    /// Made when a query first asks for it. From then on, it must follow every change of the store.
+    table: OnceLock<EdgeTable>,
 }
 
 impl Database {
     pub(crate) fn new(options: ReadOptions) -> Self {
-        Self { store: Store::new(Labels::default(), options), warnings: Vec::new() }
+        Self::of(Store::new(Labels::default(), options))
+    }
+
+    fn of(store: Store) -> Self {
+        Self { store, warnings: Vec::new(), table: OnceLock::new() }
+    }
+
+    pub(crate) fn table(&self) -> &EdgeTable {
+        self.table.get_or_init(|| EdgeTable::take_from(&mut self.store.snapshot()))
+    }
+
+    /// All that the store holds, for an engine to start on. Later changes leave it as it is.
+    pub(crate) fn indexed(&self) -> IndexedData {
+        IndexedData { edges: self.table().clone(), occurrences: self.store.occurrence_snapshot() }
+    }
+
+    /// Indexes `data`, which is all that the store holds, and so spares a copy of it.
+    pub(super) fn index(&mut self, mut data: Change) {
+        self.table = EdgeTable::take_from(&mut data).into();
+    }
+
+    /// Keeps the table in step with a change of the store.
+    pub(crate) fn follow(&mut self, change: &Change) {
+        match self.table.get_mut() {
+            Some(table) if !table.is_outgrown_by(change) => table.apply(change),
+            _ => self.drop_table(),
+        }
+    }
+
+    pub(super) fn drop_table(&mut self) {
+        self.table = OnceLock::new();
     }
 
     pub(crate) fn store(&self) -> &Store {
@@ -46,7 +80,7 @@ impl Database {
     /// One that reads a linked file only when a query needs it, unless `settings` say otherwise.
     pub(crate) fn for_queries(settings: &Settings) -> Self {
         let open = if settings.eager { Store::new } else { Store::lazy };
-        Self { store: open(Labels::default(), settings.data.clone()), warnings: Vec::new() }
+        Self::of(open(Labels::default(), settings.data.clone()))
     }
 
     /// Reads all that `roots` reach into an empty database, and tells of each dead link.

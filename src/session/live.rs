@@ -62,7 +62,7 @@ impl LiveQueries {
     pub(super) fn new(settings: Settings, reach: Reach) -> Self {
         let (batches, retired, is_owing, queries, roots, revision) = Default::default();
         let (database, loader) =
-            (Database::for_queries(&settings), LinkLoader::new(settings.facts.clone()));
+            (Database::for_queries(&settings), LinkLoader::for_edits(settings.facts.clone()));
         Self {
             database,
             settings,
@@ -112,6 +112,9 @@ impl LiveQueries {
         if !self.is_owing {
             self.retired.clear();
             self.database.store.recycle();
+        } else {
+            // The error may have come between a step and the loader's look at it.
+            self.batches.iter().for_each(|batch| self.loader.note(batch.run.engine.demand()));
         }
         self.loader.begin(&mut self.database.store, changed);
         let change = self.update(changed)?;
@@ -254,7 +257,9 @@ impl LiveQueries {
     ) -> Result<(), SessionError> {
         let mode = if self.settings.eager { ExecutionMode::Live } else { ExecutionMode::Lazy };
         let limits = (&self.settings, &CancellationToken::default());
-        let run = QueryRun::over((&program, mode), data, &self.database, limits)?;
+        let mut run =
+            QueryRun::suited_to((&program, mode), data.added.len(), &self.database, limits)?;
+        run.step(data)?;
         self.batches.push(Batch { program, run, positions, shown: None });
         Ok(())
     }

@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
+use foldhash::HashSet;
+
 use super::findings::{Findings, ValueError};
 use super::{Database, SessionError, Settings};
-use crate::delta::{AnswerOutputs, QueryProgram};
+use crate::delta::{AnswerOutputs, CellForm, QueryProgram};
 use crate::ir::ExecutionMode;
-use crate::model::{Labels, SetId};
+use crate::model::{Labels, SetId, Value};
 use crate::output::Update;
-use crate::runtime::{CancellationToken, Engine, EngineError, EngineSettings};
+use crate::runtime::{CancellationToken, Engine, EngineError, EngineSettings, IndexedData};
 use crate::store::{Change, Store};
 
 pub(crate) struct QueryRun {
@@ -37,19 +39,22 @@ impl QueryRun {
         })
     }
 
-    /// Starts an engine that suits `data`, which is all that `database` holds, and steps it once.
-    pub(super) fn over(
+    /// Starts an engine that suits this many `edges` of `database`.
+    pub(super) fn suited_to(
         (program, mode): (&QueryProgram, ExecutionMode),
-        data: Arc<Change>,
+        edges: usize,
         database: &Database,
         (settings, token): (&Settings, &CancellationToken),
     ) -> Result<Self, SessionError> {
         let roots = program.rules.names.iter().map(|name| database.resolve(name));
         let roots: Vec<_> = roots.collect::<Result<_, _>>()?;
-        let settings = settings.engine(data.added.len(), mode);
-        let mut run = Self::start(program, &roots, database.labels(), settings, token)?;
-        run.step(data)?;
-        Ok(run)
+        Ok(Self::start(program, &roots, database.labels(), settings.engine(edges, mode), token)?)
+    }
+
+    /// As [`Engine::step_over`].
+    pub(crate) fn step_over(&mut self, data: IndexedData) -> Result<(), EngineError> {
+        self.edges = data.edges.len();
+        self.engine.step_over(data).map(|()| self.findings.take_in(&mut self.engine))
     }
 
     pub(crate) fn step(&mut self, change: Arc<Change>) -> Result<(), EngineError> {
@@ -80,6 +85,26 @@ impl QueryRun {
             .flat_map(AnswerOutputs::bulk)
             .map(|output| self.engine.sizes()[output])
             .sum()
+    }
+
+    /// Whether the updates that have yet to be taken can still be written after the store has made
+    /// `change`, given that it reuses no id. `opens_sets` says that stored sets are written out.
+    pub(crate) fn outlasts(&self, change: &Change, opens_sets: bool) -> bool {
+        let edited = change.added.iter().chain(&change.removed).map(|edge| edge.set);
+        let lost = change.unnamed.iter().copied().chain(edited.take_while(|_| opens_sets));
+        let lost: HashSet<_> = lost.map(Value::from).collect();
+        let mentions_lost = |output: &usize| {
+            let mut cells = self.engine.output(*output).iter().flat_map(|(row, _)| row);
+            !lost.is_empty() && cells.any(|cell| lost.contains(cell))
+        };
+        self.answers.iter().all(|answer| match answer {
+            AnswerOutputs::Boolean(_) => true,
+            AnswerOutputs::Set { root, edges } => ![root, edges].into_iter().any(mentions_lost),
+            AnswerOutputs::Table(table) => {
+                let mut cells = table.columns.iter().flat_map(|column| &column.outputs);
+                change.is_empty() || cells.all(|cell| matches!(cell.form, CellForm::Text(_)))
+            }
+        })
     }
 
     /// Whether `change` makes the data large enough for more workers.

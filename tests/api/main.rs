@@ -1,6 +1,7 @@
 //! The public API, used as another crate would.
 
 mod damaged;
+mod edited;
 mod mistakes;
 mod released;
 

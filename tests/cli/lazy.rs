@@ -47,6 +47,36 @@ fn a_comparison_stops_where_it_is_settled() {
     assert_eq!(ask("./0.wdb#a = ./1.wdb#a"), ("true".into(), 30));
 }
 
+/// Files in which `a` leads to the next `a` until the file `last`, and `b` leads on beyond it.
+fn chain(last: usize) -> Sandbox {
+    let sandbox = Sandbox::with(&[("side.wdb", "a = {}")]);
+    for file in 0..300 {
+        let [a, b] = ["a", "b"].map(|set| format!("next:./{}.wdb#{set}", file + 1));
+        let a = if file < last { &a } else { "" };
+        sandbox.write(
+            &format!("{file}.wdb"),
+            &format!("a = {{ {a} }} b = {{ {b}, side:./side.wdb#a }}"),
+        );
+    }
+    sandbox
+}
+
+const WALK: &str = "boolean query exists path <./0.wdb#a> next* <x> . x = {}";
+
+#[test]
+fn a_long_chain_is_read_ahead_and_a_wrong_guess_is_no_error() {
+    let sandbox = chain(50);
+    assert_eq!(counted(&chain(20), WALK, &[]), ("true".into(), 21));
+    assert_eq!(counted(&sandbox, WALK, &[]), ("true".into(), 300), "all but `side.wdb`");
+    assert_eq!(counted(&sandbox, WALK, &["--max-files", "51"]), ("true".into(), 51));
+    sandbox.write("60.wdb", "a = {");
+    assert_eq!(counted(&sandbox, WALK, &[]), ("true".into(), 60));
+    let mut watch = Watching::json(&sandbox, &["-e", WALK]);
+    watch.expect(&["<true>"]);
+    sandbox.save("50.wdb", "a = { next:./51.wdb#b } b = { next:./51.wdb#b }");
+    watch.expect_error("60.wdb:1:");
+}
+
 #[test]
 fn sets_that_differ_only_in_name_are_equal_without_their_members() {
     let sandbox = Sandbox::with(&[("a.wdb", "a = { l:./gone.wdb#x }\nb = { l:./gone.wdb#x }")]);

@@ -79,6 +79,40 @@ fn a_query_that_falls_behind_still_ends_up_right() {
 }
 
 #[test]
+fn a_query_that_is_asked_once_tells_of_one_version_while_that_changes() {
+    let version = |version: usize| {
+        let elements: Vec<_> = (0..30).map(|at| format!("v{version}-{at}:n{version}")).collect();
+        format!("all = {{ {} }} n{version} = {{}}", elements.join(", "))
+    };
+    let sandbox = Sandbox::with(&[("d.wdb", &version(0))]);
+    let server = Serving::loaded(&sandbox, &["--set", "A=d.wdb#all"]);
+    let slow = "l:x in A, m:y in A, n:z in A and l < m and m < n and l = '*-7'";
+    let ask = |member: &str| {
+        let text = format!("set query collect {{ l:{member} where {slow} }}");
+        let mut lines = server.query(json!({ "text": text }));
+        let added = lines.find_map(|line| line.get("added").cloned()).unwrap();
+        assert_eq!(added.as_array().unwrap().len(), 1, "{added}");
+        [1, 2].map(|at| added[0][at].as_str().unwrap().to_owned())
+    };
+    // The first result outlasts any save. The second names a set that each one takes away.
+    for (member, saves) in [("{}", 1..usize::MAX), ("x", 1_000_000..1_000_008)] {
+        let [label, name] = std::thread::scope(|scope| {
+            let asking = scope.spawn(|| ask(member));
+            for number in saves.take_while(|_| !asking.is_finished()) {
+                let epoch = server.get("/status")["epoch"].take();
+                sandbox.save("d.wdb", &version(number));
+                server.get(&format!("/status?after={epoch}&wait=60000"));
+            }
+            asking.join().unwrap()
+        });
+        let number = label.strip_prefix('v').and_then(|it| it.strip_suffix("-7")).unwrap();
+        assert!(member == "{}" || name == format!("./d.wdb#n{number}"), "{label}:{name}");
+    }
+    sandbox.save("d.wdb", &version(0));
+    eventually("the last save is seen", || ask("x") == ["v0-7", "./d.wdb#n0"]);
+}
+
+#[test]
 fn loops_and_negation_agree_with_a_fresh_run_under_edits() {
     const QUERY: &str = "set query {
         'cycles':collect { 'on':v where _:v in G and exists path <v> e+ <w> . w = v },

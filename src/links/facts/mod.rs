@@ -14,7 +14,7 @@ mod union_find;
 pub(crate) use self::digest::{Digest, digests};
 pub(crate) use self::equality_facts::{EqualityFacts, SetFacts};
 pub(crate) use self::oracle::ask_oracle;
-pub(crate) use self::partial_graph::PartialGraph;
+pub(crate) use self::partial_graph::{Models, PartialGraph};
 pub(crate) use self::places::{beside_file, beside_folder};
 pub(crate) use self::site::{ApproximationForm, Site, SiteError};
 pub(crate) use self::union_find::UnionFind;

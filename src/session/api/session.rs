@@ -14,7 +14,7 @@ use crate::runtime::{CancellationToken, Engine};
 use crate::session::cached::CachedDatabase;
 use crate::session::once::{evaluate, whole_result};
 use crate::session::{QueryRun, QueryWatch, RunReport, Script, ScriptInput, SessionError, Timings};
-use crate::store::{Change, OutputFormat};
+use crate::store::OutputFormat;
 
 /// A library of declarations, and the files that queries have read.
 ///
@@ -88,7 +88,7 @@ impl Session {
             self.cached.database.store.project(&Arc::new(paths));
         }
         let names = &queries.program.rules.names;
-        with_deep_stack(|| self.with_data(names, |session, data| session.answer(queries, data)))
+        with_deep_stack(|| self.with_data(names, |session| session.answer(queries)))
     }
 
     /// Answers the queries, and stays ready to follow changes of the data.
@@ -127,29 +127,30 @@ impl Session {
 
     /// The texts of the loaded atoms, or else the labels of all other loaded sets.
     pub(crate) fn vocabulary(&self, of_atoms: bool) -> Vec<String> {
-        let store = &self.cached.database.store;
-        let edges = store.snapshot().added.into_iter();
-        let edges =
-            edges.filter(|it| it.set.as_atom().is_some() == of_atoms && !store.is_stub(it.set));
-        let labels: foldhash::HashSet<_> = edges.map(|edge| edge.label).collect();
-        labels.into_iter().map(|label| store.labels().text(label)).collect()
+        let database = &self.cached.database;
+        let table = database.table();
+        let labels: foldhash::HashSet<_> = match of_atoms {
+            true => table.atoms().collect(),
+            false => table.labels(false).chain(table.labels(true)).collect(),
+        };
+        labels.into_iter().map(|label| database.labels().text(label)).collect()
     }
 
     /// Reads the files of the set constants that the options declare.
     pub(crate) fn preload(&mut self) -> Result<(), Error> {
         let names: Vec<_> = self.options.settings.sets.iter().map(|(_, set)| set.clone()).collect();
-        self.with_data(&names, |_, _| Ok(()))
+        self.with_data(&names, |_| Ok(()))
     }
 
     fn with_data<R>(
         &mut self,
         names: &[SetName],
-        work: impl FnOnce(&mut Self, Change) -> Result<R, SessionError>,
+        work: impl FnOnce(&mut Self) -> Result<R, SessionError>,
     ) -> Result<R, Error> {
         let started = SystemTime::now();
         self.last = None;
-        let data = self.timings.measure("load", || self.cached.refresh(names));
-        let done = data.and_then(|data| work(self, data));
+        let loaded = self.timings.measure("load", || self.cached.refresh(names));
+        let done = loaded.and_then(|()| work(self));
         if self.options.settings.data.live {
             self.last.take_if(|_| !self.options.settings.profile);
             self.cached.stamp(started);
@@ -157,13 +158,13 @@ impl Session {
         done.map_err(Error)
     }
 
-    fn answer(&mut self, queries: &Queries, data: Change) -> Result<Vec<Answer>, SessionError> {
+    fn answer(&mut self, queries: &Queries) -> Result<Vec<Answer>, SessionError> {
         let Self { options: Options { settings, naming, .. }, timings, token, .. } = self;
         let (database, queries) =
             (&mut self.cached.database, (&queries.script.queries[..], &queries.program));
-        let mut run = evaluate(queries, data, database, (settings, token), timings)?;
+        let mut run = evaluate(queries, database, (settings, token), timings)?;
         let answer = |(query, update)| {
-            Ok(Answer { query, value: whole_result(update, &mut database.store, naming, timings)? })
+            Ok(Answer { query, value: whole_result(update, database, naming, timings)? })
         };
         let answers = run.take_updates().into_iter().enumerate().map(answer).collect();
         self.last = Some(run);
