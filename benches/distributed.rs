@@ -10,7 +10,9 @@ use std::process::{Child, Stdio};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use support::{Bibliography, Samples, Scratch, Table, Watching, finish, megabytes, ratio, time};
+use support::{
+    Bibliography, Samples, Scratch, Table, Watching, finish, median_ms, megabytes, ratio, time,
+};
 
 const LATENCY: Duration = Duration::from_millis(50);
 const REPEATS: usize = 3;
@@ -18,7 +20,12 @@ const REPEATS: usize = 3;
 const EXPERIMENTS: [(&str, usize, usize); 3] = [("1", 51, 10), ("2", 70, 1), ("3", 61, 3)];
 
 fn main() {
-    support::run_sections(&[("thesis", thesis), ("overhead", overhead), ("chains", chains)]);
+    support::run_sections(&[
+        ("thesis", thesis),
+        ("overhead", overhead),
+        ("unread", unread),
+        ("chains", chains),
+    ]);
 }
 
 fn thesis(scratch: &Scratch) {
@@ -102,16 +109,39 @@ fn overhead(scratch: &Scratch) {
     }
 }
 
+/// All publications are compared, and one in each file has a link that is never needed.
+fn unread(scratch: &Scratch) {
+    let query = "set query collect { 'same':p where 'publication':p in Bib and p = First }";
+    scratch.save("far.wdb", "x = { far:{} }");
+    let table =
+        Table::new(["publications", "label of the links", "", "eager", "lazy", "lazy / eager"]);
+    for (size, files, label) in
+        [(5000, 25, "source"), (50_000, 250, "source"), (50_000, 250, "cites")]
+    {
+        let mut bibliography = Bibliography::generate(scratch, size, files);
+        for number in 2..=files {
+            let file = format!("bib-{number}.xml");
+            let link = format!(r#"<{label} set:href="./far.wdb#x"/><n>{number}</n></set:eqn>"#);
+            scratch.save(&file, &scratch.read(&file).replacen("</set:eqn>", &link, 1));
+        }
+        let [eager, lazy] = ["--eager", ""].map(|flag| {
+            let flags = format!("{} {flag}", Bibliography::FLAGS);
+            let (mut watching, load) = Watching::start(scratch, &flags, query);
+            let edits = bibliography.edit(&mut watching, Bibliography::CITATION_OF_FIRST, 100);
+            let edits: Samples = edits.iter().map(|epoch| epoch.ms).collect();
+            [load.ms, edits.median(), edits.percentile(99)]
+        });
+        for (at, name) in ["first load", "median edit", "99th percentile"].into_iter().enumerate() {
+            let (size, [eager, lazy]) = (size.to_string(), [eager[at], lazy[at]]);
+            table.row([&size, label, name, &time(eager), &time(lazy), &ratio(lazy, eager)]);
+        }
+    }
+}
+
 /// Each file shows that the next is needed.
 fn chains(scratch: &Scratch) {
-    let table = Table::new([
-        "files in a chain",
-        "walk, eager",
-        "walk, lazy",
-        "compare two, eager",
-        "compare two, lazy",
-    ]);
-    for files in [1000, 4000] {
+    let table = Table::new(["files in a chain", "query", "eager", "lazy", "lazy / eager"]);
+    for files in [1000, 4000, 10_000] {
         let words = format!(
             "generate chain --size {} --copies 2 --files {} -o c.wdb",
             2 * files,
@@ -120,12 +150,12 @@ fn chains(scratch: &Scratch) {
         finish(&mut scratch.hyperdelta(&words));
         let walk = "boolean query exists path <./c.wdb#root> next* <x> . x = {}".to_owned();
         let compare = format!("boolean query ./c.wdb#root = ./c-{}.wdb#root-2", files + 1);
-        let [a, b, c, d] = [(&walk, "--eager"), (&walk, ""), (&compare, "--eager"), (&compare, "")]
-            .map(|(query, flag)| {
-                let once = |_| finish(scratch.hyperdelta(&format!("run {flag} -e")).arg(query)).ms;
-                time((0..REPEATS).map(once).collect::<Samples>().median())
+        for (name, query) in [("walk", walk), ("compare two", compare)] {
+            let [eager, lazy] = ["--eager", ""].map(|flag| {
+                median_ms(7, scratch.hyperdelta(&format!("run {flag} -e")).arg(&query))
             });
-        table.row([&files.to_string(), &a, &b, &c, &d]);
+            table.row([&files.to_string(), name, &time(eager), &time(lazy), &ratio(lazy, eager)]);
+        }
     }
 }
 
