@@ -14,6 +14,7 @@ const EQUALITY: &str =
 fn main() {
     support::run_sections(&[
         ("scratch", from_scratch),
+        ("growth", growth),
         ("maintained", maintained),
         ("scaling", scaling),
         ("unfavourable", unfavourable),
@@ -69,6 +70,22 @@ fn from_scratch(scratch: &Scratch) {
     }
 }
 
+/// Whole processes on a bibliography, and on one of ten times its size, in turns.
+fn growth(scratch: &Scratch) {
+    let sizes = [100_000, 1_000_000];
+    for size in sizes {
+        finish(
+            &mut scratch.hyperdelta(&format!("generate bibliography --size {size} -o {size}.aut")),
+        );
+    }
+    let run = |size| finish(&mut scratch.hyperdelta(&format!("bisim --summary {size}.aut"))).ms;
+    let runs: Vec<_> = (0..RUNS).map(|_| sizes.map(run)).collect();
+    let [small, large] =
+        [0, 1].map(|at| runs.iter().map(|run| run[at]).collect::<Samples>().median());
+    let table = Table::new(["100,000 publications", "1,000,000", "growth"]);
+    table.row([&time(small), &time(large), &ratio(large, small)]);
+}
+
 /// The figures of `bench` for single edits.
 struct Upkeep {
     load: f64,
@@ -112,7 +129,9 @@ fn maintained(scratch: &Scratch) {
     let merc = race(scratch, FAMILY).merc_refinement;
     let ours = upkeep(scratch, FAMILY);
     let mut bibliography = Bibliography::generate(scratch, 100_000, 500);
-    let (mut watching, load) = Watching::start(scratch, Bibliography::FLAGS, EQUALITY);
+    let start = || Watching::start(scratch, Bibliography::FLAGS, EQUALITY);
+    let load = (0..RUNS).map(|_| start().1.ms).collect::<Samples>().median();
+    let (mut watching, _) = start();
     let epochs = bibliography.edit(&mut watching, Bibliography::CITATION_OF_FIRST, 400);
     let saved = epochs.iter().map(|epoch| epoch.ms).collect::<Samples>().median();
     drop(watching);
@@ -122,7 +141,7 @@ fn maintained(scratch: &Scratch) {
     for (work, ms) in [
         ("maintained load", ours.load),
         ("median edit", ours.edit),
-        ("`watch` with set equality: first load, with reading", load.ms),
+        ("`watch` with set equality: first load, with reading", load),
         ("`watch` with set equality: median save", saved),
     ] {
         let against = match ms < merc {

@@ -4,6 +4,7 @@ use std::fmt::{self, Write};
 
 use foldhash::HashMap;
 
+use super::program::SetSource;
 use super::{
     Constant, Definition, Literal, Operand, Program, Reducer, RelationId, Rule, SortKey, Test, Var,
 };
@@ -83,12 +84,16 @@ impl Printer<'_> {
                 let or_any = |fixed: &Option<Constant>| {
                     fixed.as_ref().map_or("_".to_owned(), |fixed| self.constant(fixed))
                 };
-                let members = compared
-                    .members
-                    .iter()
-                    .map(|(set, label)| format!("edge({}, {}, *)", or_any(set), or_any(label)));
-                let seeds: Vec<_> =
-                    compared.sets.iter().map(|set| self.constant(set)).chain(members).collect();
+                let seed = |(steps, source): &(usize, SetSource)| {
+                    let sets = match source {
+                        SetSource::Set(set) => self.constant(set),
+                        SetSource::Members(set, label) => {
+                            format!("edge({}, {}, *)", or_any(set), or_any(label))
+                        }
+                    };
+                    (0..*steps).fold(sets, |sets, _| format!("edge({sets}, _, *)"))
+                };
+                let seeds: Vec<_> = compared.sources.iter().map(seed).collect();
                 writeln!(text, "{name} := bisimulation of edge, from {}.", seeds.join(", "))?;
             }
             Definition::Identify { rows, .. } => operator("a new set for each row of", rows)?,

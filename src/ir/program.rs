@@ -31,9 +31,18 @@ pub(crate) enum Input {
 /// Stored sets that may be compared.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Compared {
-    pub(crate) sets: BTreeSet<Constant>,
-    /// The members of the edges with such a set and such a label.
-    pub(crate) members: BTreeSet<(Option<Constant>, Option<Constant>)>,
+    /// Each source with the number of steps, along any labels, from its sets to the compared ones.
+    pub(crate) sources: BTreeSet<(usize, SetSource)>,
+    /// Whether what lies beneath those, at any depth, may be compared too.
+    pub(crate) beneath: bool,
+}
+
+/// Stored sets that can be told before the run.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum SetSource {
+    Set(Constant),
+    /// Those of the edges with such a set and such a label.
+    Members(Option<Constant>, Option<Constant>),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

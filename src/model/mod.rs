@@ -40,5 +40,6 @@ pub(crate) use self::source::{Place, Source, Span};
 pub(crate) use self::spelling::{AtomText, Field, LabelText, PathStep, SimpleName, is_unprintable};
 pub(crate) use self::texts::{Texts, spread};
 pub(crate) use self::threads::{
-    map_concurrently, map_in_parallel, on_all_cores, sort_in_parallel, with_deep_stack,
+    extend_in_parallel, map_concurrently, map_in_parallel, on_all_cores, sort_in_parallel,
+    with_deep_stack,
 };

@@ -71,6 +71,27 @@ pub(crate) fn map_in_parallel<T: Send, R: Send>(
     on_all_cores(|| parts.par_iter_mut().map(work).collect())
 }
 
+/// Extends `list` by what `work` adds to a list for each stretch of `items`, in order. It is done
+/// on all cores if there are enough items to pay for that.
+pub(crate) fn extend_in_parallel<T: Sync, R: Send>(
+    list: &mut Vec<R>,
+    items: &[T],
+    work: impl Fn(&[T], &mut Vec<R>) + Sync,
+) {
+    const STRETCH: usize = if cfg!(test) { 8 } else { 512 };
+    if items.len() < 3 * STRETCH {
+        return work(items, list);
+    }
+    let part = |stretch: &[T]| {
+        let mut part = Vec::with_capacity(stretch.len());
+        work(stretch, &mut part);
+        part
+    };
+    let parts: Vec<_> = on_all_cores(|| items.par_chunks(STRETCH).map(part).collect());
+    list.reserve(parts.iter().map(Vec::len).sum());
+    parts.into_iter().for_each(|mut part| list.append(&mut part));
+}
+
 /// Maps `items` on up to `width` threads, for work that mostly waits.
 pub(crate) fn map_concurrently<T: Sync, R: Send>(
     items: &[T],

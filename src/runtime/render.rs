@@ -11,7 +11,7 @@ use super::feed::{Feed, WorkerShare};
 use super::functions::Calculator;
 use super::job::Job;
 use super::made_labels::LabelMaker;
-use super::operators::classes::Coverage;
+use super::operators::stored_classes::{StoredEdges, stored_classes};
 use super::operators::{
     Arrangement, Combiner, IdPool, Lookup, Reduction, aggregates, antijoin_once, classes,
     differential_join, identify, keyed, once, range_count, range_join,
@@ -171,18 +171,20 @@ impl<'scope, T: Timestamp, R: Row> Renderer<'scope, '_, T, R> {
             Operator::Signature(input) => {
                 identify(aggregates::signatures(self.rows(*input), *key), 1, self.ids.clone())
             }
-            Operator::Classes { seeds, edges } if is_differential => {
-                let rows = self.rows(*seeds).concat(self.rows(*edges));
-                classes::outside_loops(rows, Coverage::Reachable, *key, settings.is_live())
+            Operator::Classes { seeds, edges, beneath } => {
+                let edges = match is_differential {
+                    true => StoredEdges::Rows(self.rows(*edges)),
+                    false => StoredEdges::InTable(table.clone()),
+                };
+                stored_classes(
+                    self.rows(*seeds),
+                    edges,
+                    *beneath,
+                    settings.is_live().then_some(*key),
+                )
             }
-            Operator::Classes { seeds, .. } => classes::outside_loops(
-                self.rows(*seeds),
-                Coverage::InTable(table.clone()),
-                *key,
-                false,
-            ),
             Operator::Bisimulation(input) if node.depth == 0 => {
-                classes::outside_loops(self.rows(*input), Coverage::All, *key, settings.is_live())
+                classes::outside_loops(self.rows(*input), *key, settings.is_live())
             }
             Operator::Bisimulation(input) => {
                 classes::inside_loop(self.rows(*input), *key, node.depth + 1)

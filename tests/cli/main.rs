@@ -1,6 +1,7 @@
 //! The binary, driven as its users drive it.
 
 mod approximations;
+mod atoms;
 mod bisim;
 mod cluster;
 mod commands;

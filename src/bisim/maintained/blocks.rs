@@ -19,7 +19,7 @@ pub(super) const NEVER: Round = Round::MAX - 1;
 /// How a signature differs from that of the round before.
 pub(super) type Difference = u128;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct BlockId(pub(super) u32);
 
 impl BlockId {
@@ -97,6 +97,13 @@ fn hash_child(parent: BlockId, birth: Round, difference: Difference) -> u64 {
     const ODD: u64 = 0x9e37_79b9_7f4a_7c15;
     let place = (u64::from(parent.0) << 32 | u64::from(birth)).wrapping_mul(ODD);
     difference as u64 ^ place ^ place >> 32
+}
+
+fn hasher(lineages: &[Lineage], blocks: &[Block]) -> impl Fn(&BlockId) -> u64 {
+    |id| {
+        let Lineage { parent, birth, .. } = lineages[id.0 as usize];
+        hash_child(parent, birth, blocks[id.0 as usize].difference)
+    }
 }
 
 impl Block {
@@ -321,11 +328,16 @@ impl Blocks {
 
     fn list(&mut self, id: BlockId, difference: Difference) {
         self[id].difference = difference;
-        let hash = |id: &BlockId| {
-            let Lineage { parent, birth, .. } = self.lineages[id.0 as usize];
-            hash_child(parent, birth, self.blocks[id.0 as usize].difference)
-        };
+        let hash = hasher(&self.lineages, &self.blocks);
         self.children.insert_unique(hash(&id), id, hash);
+    }
+
+    /// Makes room for `count` new blocks at once, since each growth of the table visits all blocks.
+    pub(super) fn reserve(&mut self, count: usize) {
+        let count = count.saturating_sub(self.free.len());
+        self.lineages.reserve(count);
+        self.blocks.reserve(count);
+        self.children.reserve(count, hasher(&self.lineages, &self.blocks));
     }
 
     fn unlist(&mut self, id: BlockId) {

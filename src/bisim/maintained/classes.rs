@@ -15,16 +15,16 @@ pub(super) struct Classes {
 }
 
 impl Classes {
+    pub(super) fn of(&self, node: Node) -> ClassId {
+        self.of_node[node.index()].expect("every set has a class after a batch")
+    }
+
     pub(super) fn forget(&mut self, node: Node) -> Option<ClassId> {
         self.of_node.get_mut(node.index())?.take()
     }
 
-    /// Gives `node` the name of its last block. Returns its old and new names if they differ.
-    pub(super) fn update(
-        &mut self,
-        node: Node,
-        blocks: &mut Blocks,
-    ) -> Option<(Option<ClassId>, ClassId)> {
+    /// Gives `node` the name of its last block. Returns the name that it has lost, if any.
+    pub(super) fn update(&mut self, node: Node, blocks: &mut Blocks) -> Option<ClassId> {
         self.of_node.resize(self.of_node.len().max(node.index() + 1), None);
         let (before, block) = (self.of_node[node.index()], blocks.last(node));
         let after = blocks[block].class.unwrap_or_else(|| {
@@ -36,7 +36,7 @@ impl Classes {
             class
         });
         self.of_node[node.index()] = Some(after);
-        (before != Some(after)).then_some((before, after))
+        before.filter(|before| *before != after)
     }
 
     pub(super) fn release_if_empty(&mut self, class: ClassId, blocks: &mut Blocks) {

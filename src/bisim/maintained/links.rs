@@ -56,6 +56,10 @@ impl Links {
         self.entries.len()
     }
 
+    pub(super) fn reserve(&mut self, nodes: usize) {
+        self.entries.reserve(nodes.saturating_sub(self.free.len()));
+    }
+
     /// The node of `set`, and whether it is new.
     pub(super) fn node(&mut self, set: SetId) -> (Node, bool) {
         let mut is_new = false;
@@ -83,6 +87,16 @@ impl Links {
 
     pub(super) fn pin(&mut self, node: Node, change: i32) {
         self.entries[node.index()].pins += change;
+    }
+
+    pub(super) fn is_pinned(&self, node: Node) -> bool {
+        self.entries[node.index()].pins > 0
+    }
+
+    /// The label of `node`, if it is an atom that nothing needs any more.
+    pub(super) fn unused_atom(&self, node: Node) -> Option<Label> {
+        let entry = &self.entries[node.index()];
+        entry.set?.as_atom().filter(|_| entry.pins == 0 && entry.holders.is_empty())
     }
 
     pub(super) fn remove_if_unused(&mut self, node: Node) -> Option<SetId> {

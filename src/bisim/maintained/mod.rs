@@ -11,20 +11,26 @@
 mod blocks;
 mod classes;
 mod links;
+mod reports;
+mod reviews;
 mod rounds;
 mod signatures;
 #[cfg(test)]
 mod tests;
 
-use self::blocks::{Blocks, ClassId};
+use self::blocks::Blocks;
 use self::classes::Classes;
 use self::links::{Links, Node};
+use self::reports::Reports;
+pub(crate) use self::reports::{Reclassified, Reported};
 use self::rounds::Rounds;
 pub(crate) use self::signatures::HashKey;
 use self::signatures::Signatures;
-use crate::model::{Edge, SetId};
+use crate::model::{Edge, SetId, Value, sort_in_parallel};
 
 /// One change of the graph. An edge is added only when absent and removed only when present.
+///
+/// An atom has its edge for as long as it is in the graph, so to add that only pins the atom.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Edit {
     Add(Edge),
@@ -34,106 +40,150 @@ pub(crate) enum Edit {
     Unpin(SetId),
 }
 
-/// A set's class before and after a batch of edits; none while it is not in the graph.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Reclassified {
-    pub(crate) set: SetId,
-    pub(crate) before: Option<ClassId>,
-    pub(crate) after: Option<ClassId>,
-}
-
 pub(crate) struct Maintained {
     links: Links,
     blocks: Blocks,
     signatures: Signatures,
     classes: Classes,
     rounds: Rounds,
+    reports: Reports,
+}
+
+/// The nodes that a batch has touched, some more than once.
+#[derive(Default)]
+struct Touched {
+    /// They are new, or their elements have changed.
+    edited: Vec<Node>,
+    /// They have lost an edge or a pin, perhaps their last.
+    loosened: Vec<Node>,
+    repinned: Vec<Node>,
 }
 
 impl Maintained {
-    pub(crate) fn new(key: HashKey) -> Self {
+    pub(crate) fn new(key: HashKey, reported: Reported) -> Self {
         Self {
             links: Links::default(),
             blocks: Blocks::new(),
             signatures: Signatures::new(key),
             classes: Classes::default(),
             rounds: Rounds::default(),
+            reports: Reports::new(reported),
         }
     }
 
-    /// Applies a batch, and reports each set whose class changed.
+    /// Applies a batch, and reports each change of class. Returns the sets that have left the graph.
     pub(crate) fn apply(
         &mut self,
         edits: impl IntoIterator<Item = Edit>,
         mut report: impl FnMut(Reclassified),
-    ) {
-        let (mut edited, mut loosened) = (Vec::new(), Vec::new());
-        for edit in edits {
-            self.edit(edit, &mut edited, &mut loosened);
-        }
-        let mut vacated = Vec::new();
-        for node in loosened {
+    ) -> Vec<SetId> {
+        let (edits, mut touched) = (edits.into_iter(), Touched::default());
+        // Room that is never touched costs nothing, whereas growing would copy.
+        self.links.reserve(edits.size_hint().0);
+        edits.for_each(|edit| self.edit(edit, &mut touched));
+        let Touched { mut edited, mut loosened, mut repinned } = touched;
+        let (mut vacated, mut departed) = (Vec::new(), Vec::new());
+        while let Some(node) = loosened.pop() {
+            if let Some(label) = self.links.unused_atom(node) {
+                let (empty, _) = self.links.node(SetId::EMPTY);
+                self.links.remove(node, label, empty);
+                loosened.push(empty);
+            }
             if let Some(set) = self.links.remove_if_unused(node) {
                 self.blocks.remove(node);
-                if let Some(class) = self.classes.forget(node) {
-                    vacated.push(class);
-                    report(Reclassified { set, before: Some(class), after: None });
-                }
+                vacated.extend(self.classes.forget(node));
+                self.reports.forget(node, set).into_iter().for_each(&mut report);
+                departed.push(set);
             }
         }
         edited.retain(|node| self.blocks.holds(*node));
-        edited.iter().for_each(|node| self.signatures.review(*node, &mut self.links, &self.blocks));
+        repinned.retain(|node| self.blocks.holds(*node));
+        put_in_order(&mut edited);
 
         let mut moved =
-            self.rounds.settle(&edited, &self.links, &mut self.blocks, &mut self.signatures);
-        moved.append(&mut edited);
+            self.rounds.settle(&edited, &mut self.links, &mut self.blocks, &mut self.signatures);
+        moved.extend(&edited);
+        moved.extend(self.reports.holders_of_emptied_or_filled(&edited, &self.links));
+        moved.append(&mut repinned);
+        put_in_order(&mut moved);
         for node in moved {
-            if let Some((before, after)) = self.classes.update(node, &mut self.blocks) {
-                vacated.extend(before);
-                report(Reclassified { set: self.links.set(node), before, after: Some(after) });
+            vacated.extend(self.classes.update(node, &mut self.blocks));
+            let class = self.class(node);
+            if let Some(change) = self.reports.update(node, self.links.set(node), class) {
+                report(change);
             }
         }
         vacated
             .into_iter()
             .for_each(|class| self.classes.release_if_empty(class, &mut self.blocks));
         self.blocks.recycle();
+        departed
     }
 
-    fn edit(&mut self, edit: Edit, edited: &mut Vec<Node>, loosened: &mut Vec<Node>) {
-        let mut node_of = |set| {
-            let (node, is_new) = self.links.node(set);
-            if is_new {
-                self.blocks.insert(node);
-                edited.push(node);
-            }
-            node
-        };
-        match edit {
-            Edit::Pin(set) => {
-                let node = node_of(set);
-                self.links.pin(node, 1);
-            }
-            Edit::Unpin(set) => {
-                let node = node_of(set);
-                self.links.pin(node, -1);
-                loosened.push(node);
-            }
-            Edit::Add(edge) | Edit::Remove(edge) => {
-                let (set, member) = (node_of(edge.set), node_of(edge.member));
-                let sign = if matches!(edit, Edit::Add(_)) { 1 } else { -1 };
-                if sign > 0 {
-                    self.links.add(set, edge.label, member);
-                } else {
-                    self.links.remove(set, edge.label, member);
-                    loosened.extend([set, member]);
+    /// The class that is to be reported for `node`, if any is.
+    fn class(&self, node: Node) -> Option<Value> {
+        let Self { links, blocks, signatures, .. } = self;
+        let number = || Value(self.classes.of(node).index() as u32);
+        let is_empty = |node| links.elements(node).is_empty();
+        match self.reports.reported {
+            Reported::Numbers => Some(number()),
+            Reported::PinnedKeys if !links.is_pinned(node) => None,
+            Reported::Keys | Reported::PinnedKeys => Some(match links.elements(node).first() {
+                None => SetId::EMPTY.into(),
+                Some(first)
+                    if is_empty(first.member) && signatures.is_uniform(node, links, blocks) =>
+                {
+                    SetId::atom(first.label).into()
                 }
-                if self.links.is_large(set) {
-                    self.signatures.count(set, edge.label, self.blocks.path(member), sign);
-                }
-                if edited.last() != Some(&set) {
-                    edited.push(set);
-                }
-            }
+                Some(_) => number(),
+            }),
         }
     }
+
+    fn node(&mut self, set: SetId, touched: &mut Touched) -> Node {
+        let (node, is_new) = self.links.node(set);
+        if is_new {
+            self.blocks.insert(node);
+            touched.edited.push(node);
+            if let Some(label) = set.as_atom() {
+                let empty = self.node(SetId::EMPTY, touched);
+                self.links.add(node, label, empty);
+            }
+        }
+        node
+    }
+
+    fn edit(&mut self, edit: Edit, touched: &mut Touched) {
+        let (set, edge, sign) = match edit {
+            Edit::Pin(set) => (set, None, 1),
+            Edit::Unpin(set) => (set, None, -1),
+            Edit::Add(edge) => (edge.set, Some(edge), 1),
+            Edit::Remove(edge) => (edge.set, Some(edge), -1),
+        };
+        let node = self.node(set, touched);
+        touched.loosened.extend((sign < 0).then_some(node));
+        let Some(Edge { label, member, .. }) = edge.filter(|_| set.as_atom().is_none()) else {
+            self.links.pin(node, sign);
+            return touched.repinned.push(node);
+        };
+        if touched.edited.last() != Some(&node) {
+            touched.edited.push(node);
+        }
+        let member = self.node(member, touched);
+        if sign > 0 {
+            self.links.add(node, label, member);
+        } else {
+            self.links.remove(node, label, member);
+            touched.loosened.push(member);
+        }
+        if self.links.is_large(node) {
+            self.signatures.count(node, label, self.blocks.path(member), sign);
+        }
+    }
+}
+
+/// Sorts `nodes` and drops repeats, so that going through them reads memory in order.
+fn put_in_order(nodes: &mut Vec<Node>) {
+    sort_in_parallel(nodes, Ord::cmp);
+    nodes.dedup();
 }

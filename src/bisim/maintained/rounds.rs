@@ -2,21 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use super::blocks::{BlockId, Blocks, Difference, NEVER, Round};
+use super::blocks::{BlockId, Blocks, NEVER, Round, Stay};
 use super::links::{Links, Node};
-use super::signatures::Signatures;
+use super::reviews::{Review, group};
+use super::signatures::{Buffers, Signatures, Step};
+use crate::model::{extend_in_parallel, sort_in_parallel};
 
-/// A set under review in some round.
-#[derive(Clone, Copy)]
-struct Review {
-    /// Its block after the round before.
-    block: BlockId,
-    difference: Difference,
-    node: Node,
-    /// Its block after this round, as things stood.
-    went_to: BlockId,
-    next: Round,
-}
+/// Until this round, a set that has just grown large is read whole. Most are settled by then, and
+/// making their counts once is far cheaper than following each move of each member.
+const LAST_UNCOUNTED: Round = if cfg!(test) { 2 } else { 8 };
 
 /// What is kept between batches, to spare allocations in proportion to the graph.
 #[derive(Default)]
@@ -25,7 +19,7 @@ pub(super) struct Rounds {
 }
 
 struct Pass<'a> {
-    links: &'a Links,
+    links: &'a mut Links,
     blocks: &'a mut Blocks,
     signatures: &'a mut Signatures,
     is_reviewed: &'a mut [bool],
@@ -36,17 +30,26 @@ struct Pass<'a> {
     woken: Vec<(BlockId, Node)>,
 }
 
+/// Kept from round to round, since a deep graph has many rounds with little in each.
+#[derive(Default)]
+struct Lists {
+    reviews: Vec<Review>,
+    grouped: Vec<Review>,
+    later: Vec<(Round, Node)>,
+}
+
 impl Rounds {
     /// Makes every path right again after the elements of `edited` changed. Returns the sets that
     /// moved, some more than once.
     pub(super) fn settle(
         &mut self,
         edited: &[Node],
-        links: &Links,
+        links: &mut Links,
         blocks: &mut Blocks,
         signatures: &mut Signatures,
     ) -> Vec<Node> {
         self.is_reviewed.resize(links.len(), false);
+        blocks.reserve(edited.len());
         let mut pass = Pass {
             links,
             blocks,
@@ -57,71 +60,84 @@ impl Rounds {
             moved: Vec::new(),
             woken: Vec::new(),
         };
+        let mut lists = Lists::default();
         while let Some((round, due)) = pass.agenda.pop_first() {
             pass.round = round;
-            pass.run_round(due);
+            pass.run_round(due, &mut lists);
         }
+        pass.signatures.start_counting(edited, pass.links, pass.blocks);
         pass.moved
     }
 }
 
 impl Pass<'_> {
-    fn run_round(&mut self, mut due: Vec<Node>) {
-        due.sort_unstable();
-        let mut reviews = Vec::new();
-        self.review(&due, &mut reviews);
-        let mut added = Vec::new();
+    fn run_round(&mut self, mut due: Vec<Node>, Lists { reviews, grouped, later }: &mut Lists) {
+        self.remove_repeats(&mut due);
+        sort_in_parallel(&mut due, Ord::cmp);
+        reviews.clear();
+        self.review(&due, reviews);
+        group(reviews, grouped);
         let first_moved = self.moved.len();
-        for group in reviews.chunk_by(|a, b| a.block == b.block) {
-            let unreviewed = self.choose_staying(group);
+        for of_block in grouped.chunk_by(|a, b| a.block == b.block) {
+            let unreviewed = self.choose_staying(of_block);
             if unreviewed.is_empty() {
-                self.route(group);
+                self.route(of_block);
             } else {
-                let mut group = group.to_vec();
-                self.review(&unreviewed, &mut group);
-                self.route(&group);
-                added.append(&mut group);
+                let (first_added, mut regrouped) = (reviews.len(), Vec::new());
+                self.review(&unreviewed, reviews);
+                group(&[of_block, &reviews[first_added..]].concat(), &mut regrouped);
+                self.route(&regrouped);
             }
         }
         self.wake();
 
-        let mut holders = Vec::new();
-        for review in reviews.iter().chain(&added) {
-            if std::mem::take(&mut self.is_reviewed[review.node.index()]) {
-                self.schedule(review);
+        reviews.iter().for_each(|review| self.is_reviewed[review.node.index()] = false);
+        extend_in_parallel(later, reviews, |reviews, later| {
+            later.extend(reviews.iter().filter_map(|it| Some((self.next_round(it)?, it.node))));
+        });
+        for (round, node) in later.drain(..) {
+            self.agenda.entry(round).or_default().push(node);
+        }
+        due.clear();
+        extend_in_parallel(&mut due, &self.moved[first_moved..], |members, holders| {
+            for &member in members {
+                holders.extend(self.links.holders(member).iter().map(|holder| holder.set));
             }
-        }
-        for &member in &self.moved[first_moved..] {
-            let sets = self.links.holders(member).iter().map(|holder| holder.set);
-            holders.extend(sets.filter(|set| !self.blocks.is_settled(*set, self.round)));
-        }
-        if !holders.is_empty() {
-            self.agenda.entry(self.round + 1).or_default().append(&mut holders);
+        });
+        if !due.is_empty() {
+            let next = self.agenda.entry(self.round + 1).or_default();
+            due.append(next);
+            *next = due;
         }
     }
 
-    /// Adds `nodes` to `reviews`, and sorts those so that sets that go together stand together.
+    fn remove_repeats(&mut self, nodes: &mut Vec<Node>) {
+        nodes.retain(|node| !std::mem::replace(&mut self.is_reviewed[node.index()], true));
+        nodes.iter().for_each(|node| self.is_reviewed[node.index()] = false);
+    }
+
+    /// Adds `nodes`, which has no repeats, to `reviews`. Steps only read, so all cores take them.
     fn review(&mut self, nodes: &[Node], reviews: &mut Vec<Review>) {
-        for &node in nodes {
-            if self.is_reviewed[node.index()] || self.blocks.is_settled(node, self.round - 1) {
-                continue;
-            }
-            self.is_reviewed[node.index()] = true;
-            let (stay, next_block) = self.blocks.stay_at(node, self.round - 1);
-            let went_to = if stay.until == self.round { next_block } else { stay.block };
-            if went_to != stay.block {
-                self.blocks[went_to].under_review += 1;
-            }
-            let step = self.signatures.step(node, self.round, self.links, self.blocks);
-            reviews.push(Review {
-                block: stay.block,
-                difference: step.difference,
-                node,
-                went_to,
-                next: step.next,
-            });
+        if self.round > LAST_UNCOUNTED {
+            self.signatures.start_counting(nodes, self.links, self.blocks);
         }
-        reviews.sort_unstable_by_key(|review| (review.block, review.difference));
+        let (first, Self { links, blocks, signatures, round, .. }) = (reviews.len(), &*self);
+        extend_in_parallel(reviews, nodes, |nodes, reviews| {
+            let buffers = &mut Buffers::default();
+            for &node in nodes.iter().filter(|node| !blocks.is_settled(**node, round - 1)) {
+                let (Stay { block, until, .. }, next_block) = blocks.stay_at(node, round - 1);
+                let went_to = if until == *round { next_block } else { block };
+                let Step { difference, next } =
+                    signatures.step((node, *round), links, blocks, buffers);
+                reviews.push(Review { block, difference, node, went_to, next });
+            }
+        });
+        for review in &reviews[first..] {
+            self.is_reviewed[review.node.index()] = true;
+            if review.went_to != review.block {
+                self.blocks[review.went_to].under_review += 1;
+            }
+        }
     }
 
     /// If more than two thirds of a block would leave together, they stay and the rest leave.
@@ -161,9 +177,13 @@ impl Pass<'_> {
                     .extend(self.blocks[target].resident().map(|resident| (target, resident)));
             }
             for review in part.iter().filter(|review| review.went_to != target) {
-                self.recount(review.node, block, -1);
-                self.blocks.redirect(review.node, block, target);
-                self.recount(review.node, block, 1);
+                if self.signatures.has_counts() {
+                    self.recount(review.node, block, -1);
+                    self.blocks.redirect(review.node, block, target);
+                    self.recount(review.node, block, 1);
+                } else {
+                    self.blocks.redirect(review.node, block, target);
+                }
                 self.moved.push(review.node);
             }
         }
@@ -198,9 +218,11 @@ impl Pass<'_> {
         for (block, resident) in std::mem::take(&mut self.woken) {
             if self.blocks.last(resident) == block && !self.blocks.is_dormant(block) {
                 self.blocks[block].clear_staying();
-                let mut round = self.round + 1;
+                self.signatures.start_counting(&[resident], self.links, self.blocks);
+                let (mut round, buffers) = (self.round + 1, &mut Buffers::default());
                 while round < NEVER {
-                    let step = self.signatures.step(resident, round, self.links, self.blocks);
+                    let step =
+                        self.signatures.step((resident, round), self.links, self.blocks, buffers);
                     self.blocks[block].set_staying(round, step.difference);
                     round = step.next;
                 }
@@ -208,15 +230,13 @@ impl Pass<'_> {
         }
     }
 
-    /// Puts a reviewed set down for the next round in which it might have to move, or moved before.
-    fn schedule(&mut self, review: &Review) {
-        if !self.blocks.is_settled(review.node, self.round) {
-            let (stay, _) = self.blocks.stay_at(review.node, self.round);
-            let next =
-                review.next.min(stay.until).min(self.blocks[stay.block].next_demand(self.round));
-            if next < NEVER {
-                self.agenda.entry(next).or_default().push(review.node);
-            }
+    /// The next round in which a reviewed set might have to move, or moved before.
+    fn next_round(&self, review: &Review) -> Option<Round> {
+        if self.blocks.is_settled(review.node, self.round) {
+            return None;
         }
+        let (stay, _) = self.blocks.stay_at(review.node, self.round);
+        let next = review.next.min(stay.until).min(self.blocks[stay.block].next_demand(self.round));
+        (next < NEVER).then_some(next)
     }
 }

@@ -6,11 +6,13 @@ use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
 use foldhash::HashMap;
+use rayon::prelude::*;
 use siphasher::sip128::SipHasher13;
+use smallvec::SmallVec;
 
 use super::blocks::{BlockId, Blocks, Difference, NEVER, Round, Stay};
-use super::links::{Links, Node};
-use crate::model::Label;
+use super::links::{Element, Links, Node};
+use crate::model::{Label, on_all_cores, sort_in_parallel};
 
 /// Tests reach the counting code with small graphs.
 const MAX_SMALL: usize = if cfg!(test) { 3 } else { 128 };
@@ -33,8 +35,16 @@ struct Counts {
 pub(super) struct Signatures {
     hasher: SipHasher13,
     large: HashMap<Node, Counts>,
-    present: Vec<(Label, BlockId)>,
-    entered: Vec<(Label, BlockId)>,
+}
+
+type Pairs = SmallVec<[(Label, BlockId); 16]>;
+
+/// What one thread needs to take steps.
+#[derive(Default)]
+pub(super) struct Buffers {
+    present: Pairs,
+    entered: Pairs,
+    left: Pairs,
 }
 
 fn hash(hasher: &SipHasher13, (label, block): (Label, BlockId)) -> Difference {
@@ -44,17 +54,42 @@ fn hash(hasher: &SipHasher13, (label, block): (Label, BlockId)) -> Difference {
 impl Signatures {
     pub(super) fn new(key: HashKey) -> Self {
         let hasher = SipHasher13::new_with_keys(key.0, key.1);
-        Self { hasher, large: HashMap::default(), present: Vec::new(), entered: Vec::new() }
+        Self { hasher, large: HashMap::default() }
     }
 
-    /// Starts to keep counts for `set` if it has grown large.
-    pub(super) fn review(&mut self, set: Node, links: &mut Links, blocks: &Blocks) {
-        if links.elements(set).len() > MAX_SMALL && !links.is_large(set) {
-            links.make_large(set);
-            for element in links.elements(set) {
-                self.count(set, element.label, blocks.path(element.member), 1);
+    pub(super) fn has_counts(&self) -> bool {
+        !self.large.is_empty()
+    }
+
+    /// Starts to keep counts for those of `sets` that have grown large.
+    pub(super) fn start_counting(&mut self, sets: &[Node], links: &mut Links, blocks: &Blocks) {
+        const PARALLEL_SETS: usize = 16;
+        let mut grown = Vec::new();
+        for &set in sets {
+            if links.elements(set).len() > MAX_SMALL && !links.is_large(set) {
+                links.make_large(set);
+                grown.push(set);
             }
         }
+        if grown.is_empty() {
+            return;
+        }
+        let counted = |&set: &Node| (set, Counts::of(links.elements(set), blocks, &self.hasher));
+        let counts: Vec<_> = match grown.len() < PARALLEL_SETS {
+            true => grown.iter().map(counted).collect(),
+            false => on_all_cores(|| grown.par_iter().map(counted).collect()),
+        };
+        self.large.extend(counts);
+    }
+
+    /// Whether the elements of `set` all have one label and equal members.
+    pub(super) fn is_uniform(&self, set: Node, links: &Links, blocks: &Blocks) -> bool {
+        let [first, others @ ..] = links.elements(set) else { return true };
+        if links.is_large(set) {
+            return self.large[&set].stays.len() == blocks.path(first.member).count();
+        }
+        let block = blocks.last(first.member);
+        others.iter().all(|it| it.label == first.label && blocks.last(it.member) == block)
     }
 
     /// Adds or takes away the stays of one member of a large set.
@@ -102,7 +137,13 @@ impl Signatures {
         }
     }
 
-    pub(super) fn step(&mut self, set: Node, round: Round, links: &Links, blocks: &Blocks) -> Step {
+    pub(super) fn step(
+        &self,
+        (set, round): (Node, Round),
+        links: &Links,
+        blocks: &Blocks,
+        Buffers { present, entered, left }: &mut Buffers,
+    ) -> Step {
         let elements = links.elements(set);
         if !elements.is_empty() && links.is_large(set) {
             let differences = &self.large[&set].differences;
@@ -110,34 +151,53 @@ impl Signatures {
             return Step { difference: differences.get(&round).copied().unwrap_or(0), next };
         }
         let mut step = Step { difference: 0, next: NEVER };
-        self.present.clear();
-        self.entered.clear();
+        present.clear();
+        entered.clear();
         for element in elements {
             let (stay, _) = blocks.stay_at(element.member, round - 1);
             step.next = step.next.min(stay.until + 1);
-            let pairs = if stay.from == round - 1 { &mut self.entered } else { &mut self.present };
+            let pairs = if stay.from == round - 1 { &mut *entered } else { &mut *present };
             pairs.push((element.label, stay.block));
         }
-        if self.entered.is_empty() {
+        if entered.is_empty() {
             return step;
         }
-        self.entered.sort_unstable();
-        self.entered.dedup();
-        for pair in &self.entered {
-            step.difference = step.difference.wrapping_add(hash(&self.hasher, *pair));
+        entered.sort_unstable();
+        entered.dedup();
+        left.clear();
+        for &(label, block) in &*entered {
+            step.difference = step.difference.wrapping_add(hash(&self.hasher, (label, block)));
+            left.extend(blocks.parent(block).map(|parent| (label, parent)));
         }
-        self.entered
-            .retain_mut(|(_, block)| blocks.parent(*block).map(|parent| *block = parent).is_some());
-        self.entered.sort_unstable();
-        self.entered.dedup();
-        for left in self.entered.iter().filter(|pair| !self.present.contains(pair)) {
-            step.difference = step.difference.wrapping_sub(hash(&self.hasher, *left));
+        left.sort_unstable();
+        left.dedup();
+        present.sort_unstable();
+        for pair in left.iter().filter(|pair| present.binary_search(pair).is_err()) {
+            step.difference = step.difference.wrapping_sub(hash(&self.hasher, *pair));
         }
         step
     }
 }
 
 impl Counts {
+    /// What counting `elements` one by one would give.
+    fn of(elements: &[Element], blocks: &Blocks, hasher: &SipHasher13) -> Self {
+        let mut stays = Vec::new();
+        for &Element { label, member, .. } in elements {
+            stays.extend(blocks.path(member).map(|it| ((label, it.block, it.until), it.from)));
+        }
+        sort_in_parallel(&mut stays, Ord::cmp);
+        let counted = stays.chunk_by(|a, b| a.0 == b.0).map(|same| (same[0].0, same.len() as i32));
+        let mut counts = Self { stays: counted.collect(), differences: BTreeMap::new() };
+        for in_block in stays.chunk_by(|(a, _), (b, _)| (a.0, a.1) == (b.0, b.1)) {
+            let ((label, block, last_exit), from) = in_block[in_block.len() - 1];
+            let pair = hash(hasher, (label, block));
+            counts.shift(from, pair);
+            counts.shift(last_exit, pair.wrapping_neg());
+        }
+        counts
+    }
+
     /// Members that move in `round` change the signature of the round after.
     fn shift(&mut self, round: Round, change: Difference) {
         if round != NEVER {

@@ -2,9 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::blocks::ClassId;
-use super::{Edit, Maintained};
-use crate::model::{Edge, Label, SetId};
+use super::{Edit, Maintained, Reported};
+use crate::model::{Edge, Label, SetId, Value};
 
 fn edge(set: u32, label: u32, member: u32) -> Edge {
     Edge {
@@ -18,13 +17,17 @@ fn edge(set: u32, label: u32, member: u32) -> Edge {
 struct Mirror {
     maintained: Maintained,
     edges: BTreeSet<Edge>,
-    classes: BTreeMap<SetId, ClassId>,
+    classes: BTreeMap<SetId, Value>,
 }
 
 impl Mirror {
     fn new(seed: u64) -> Self {
+        Self::reporting(seed, Reported::Numbers)
+    }
+
+    fn reporting(seed: u64, reported: Reported) -> Self {
         Self {
-            maintained: Maintained::new((seed, 1)),
+            maintained: Maintained::new((seed, 1), reported),
             edges: BTreeSet::new(),
             classes: BTreeMap::new(),
         }
@@ -126,6 +129,49 @@ fn copies_of_a_cyclic_graph_split_and_merge_again() {
             for copy in 0..copies {
                 mirror.toggle([in_copy(link, copy)]);
                 mirror.assert_right(seed);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_set_has_the_key_of_the_atom_that_it_equals() {
+    for seed in seeds() {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let (sets, most) = (random.u32(2..12), random.usize(2..24));
+        let mut mirror = Mirror::reporting(seed, Reported::Keys);
+        for _ in 0..60 {
+            let batch = (0..random.usize(1..4)).map(|_| {
+                let mut new =
+                    edge(random.u32(1..3).min(sets), random.u32(..8) / 7, random.u32(..sets));
+                match random.u32(..6) {
+                    0 => new.member = SetId::atom(Label::numeral(random.u32(..2)).unwrap()),
+                    1 => new.set = SetId::stored(random.u32(1..sets)),
+                    _ => {}
+                }
+                match mirror.edges.len() > random.usize(..most) {
+                    true => *random.choice(&mirror.edges).unwrap(),
+                    false => new,
+                }
+            });
+            mirror.toggle(batch.collect::<Vec<_>>());
+
+            let mut edges = mirror.edges.clone();
+            let atom_edge =
+                |set: SetId| Some(Edge { set, label: set.as_atom()?, member: SetId::EMPTY });
+            edges.extend(mirror.edges.iter().filter_map(|edge| atom_edge(edge.member)));
+            assert_eq!(groups(&mirror.classes), groups(&naive(&edges)), "seed {seed}");
+            // Every atom that a set could equal is added, to see which it does equal.
+            let atoms = [0, 1].map(|label| SetId::atom(Label::numeral(label).unwrap()));
+            edges.extend(atoms.into_iter().filter_map(atom_edge));
+            let classes = naive(&edges);
+            for (set, key) in &mirror.classes {
+                let mut models = atoms.into_iter().chain([SetId::EMPTY]);
+                assert_eq!(
+                    key.as_set(),
+                    models.find(|it| classes[it] == classes[set]),
+                    "seed {seed}"
+                );
             }
         }
     }

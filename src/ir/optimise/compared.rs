@@ -7,11 +7,14 @@
 use foldhash::HashSet;
 
 use super::analysis::rules_of;
-use crate::ir::program::Compared;
+use crate::ir::program::{Compared, SetSource};
 use crate::ir::{
     Access, Constant, Definition, Literal, Operand, Program, Reducer, RelationId, Var,
 };
 use crate::model::Facet;
+
+/// Past this many steps along any label, as in a loop, all that lies beneath gets a class.
+const MAX_STEPS: usize = 3;
 
 pub(super) fn restrict_classes(program: &mut Program) {
     let mut pending = Vec::new();
@@ -20,7 +23,7 @@ pub(super) fn restrict_classes(program: &mut Program) {
             for literal in body {
                 literal.visit(&mut |inner| {
                     if let Literal::Atom(RelationId::CLASS, operands) = inner {
-                        pending.push(Flow::of(relation, rule, &operands[0]));
+                        pending.push((0, Flow::of(relation, rule, &operands[0])));
                     }
                 });
             }
@@ -28,10 +31,20 @@ pub(super) fn restrict_classes(program: &mut Program) {
     }
     let mut compared = Compared::default();
     let mut seen = HashSet::default();
-    while let Some(flow) = pending.pop() {
-        if seen.insert(flow.clone()) {
-            trace(program, flow, &mut pending, &mut compared);
+    let mut is_deep = false;
+    while let Some((steps, flow)) = pending.pop() {
+        if seen.insert((steps, flow.clone())) {
+            let Traced { flows, holders, sources, is_inexact } = trace(program, flow);
+            is_deep |= steps == MAX_STEPS && !holders.is_empty();
+            pending.extend(flows.into_iter().map(|flow| (steps, flow)));
+            pending.extend(holders.into_iter().map(|flow| (MAX_STEPS.min(steps + 1), flow)));
+            compared.sources.extend(sources.into_iter().map(|source| (steps, source)));
+            compared.beneath |= is_inexact;
         }
+    }
+    if is_deep {
+        let sources = compared.sources.into_iter().map(|(_, source)| (0, source)).collect();
+        compared = Compared { sources, beneath: true };
     }
     *program.definition_mut(RelationId::CLASS) = Definition::Class(Some(compared));
 }
@@ -53,16 +66,29 @@ impl Flow {
     }
 }
 
-fn trace(program: &Program, flow: Flow, pending: &mut Vec<Flow>, compared: &mut Compared) {
+/// Where the sets of a flow come from.
+#[derive(Default)]
+struct Traced {
+    flows: Vec<Flow>,
+    /// Flows of sets that they are members of, under any label.
+    holders: Vec<Flow>,
+    sources: Vec<SetSource>,
+    /// Whether they may also lie beneath those sets.
+    is_inexact: bool,
+}
+
+fn trace(program: &Program, flow: Flow) -> Traced {
+    let mut traced = Traced::default();
+    let Traced { flows, holders, sources, is_inexact } = &mut traced;
     match flow {
-        Flow::Constant(name @ Constant::Name(_)) => _ = compared.sets.insert(name),
+        Flow::Constant(name @ Constant::Name(_)) => sources.push(SetSource::Set(name)),
         Flow::Constant(_) => {}
         Flow::Column(relation, column) => match &program[relation].definition {
             Definition::Facts(rows) => {
-                pending.extend(rows.iter().map(|row| Flow::Constant(row[column].clone())))
+                flows.extend(rows.iter().map(|row| Flow::Constant(row[column].clone())))
             }
             Definition::Rules(rules) => {
-                pending.extend(
+                flows.extend(
                     rules
                         .iter()
                         .enumerate()
@@ -72,14 +98,14 @@ fn trace(program: &Program, flow: Flow, pending: &mut Vec<Flow>, compared: &mut 
             Definition::Previous { next: Some(rows), .. }
             | Definition::Limit { next: rows, .. }
             | Definition::Reduce { rows, reducer: Reducer::Top { .. }, .. } => {
-                pending.push(Flow::Column(*rows, column));
+                flows.push(Flow::Column(*rows, column));
             }
             Definition::Identify { rows, .. }
             | Definition::Count { rows, .. }
             | Definition::Reduce { rows, .. }
                 if column + 1 < program[relation].arity =>
             {
-                pending.push(Flow::Column(*rows, column));
+                flows.push(Flow::Column(*rows, column));
             }
             _ => {}
         },
@@ -90,27 +116,31 @@ fn trace(program: &Program, flow: Flow, pending: &mut Vec<Flow>, compared: &mut 
                     Literal::Atom(read, edge)
                         if members(program, *read).iter().any(|&at| edge[at] == it) =>
                     {
+                        // An occurrence may lead past the member of its edge.
+                        let is_edge = *read == RelationId::EDGE;
+                        *is_inexact |= !is_edge;
                         match (edge[0].constant(), edge[1].constant()) {
-                            // Members get classes along with their set.
-                            (None, None) => pending.push(here(&edge[0])),
+                            (None, None) if is_edge => holders.push(here(&edge[0])),
+                            (None, None) => flows.push(here(&edge[0])),
                             (set, label) => {
-                                _ = compared.members.insert((set.cloned(), label.cloned()))
+                                sources.push(SetSource::Members(set.cloned(), label.cloned()))
                             }
                         }
                     }
                     Literal::Atom(read, operands) if program[*read].access != Access::Function => {
                         let columns =
                             operands.iter().enumerate().filter(|(_, operand)| **operand == it);
-                        pending.extend(columns.map(|(column, _)| Flow::Column(*read, column)));
+                        flows.extend(columns.map(|(column, _)| Flow::Column(*read, column)));
                     }
                     Literal::Same(left, right) if *left == it || *right == it => {
-                        pending.extend([here(left), here(right)])
+                        flows.extend([here(left), here(right)])
                     }
                     _ => {}
                 });
             }
         }
     }
+    traced
 }
 
 /// The columns that hold members, in a relation whose first two are a set and a label.

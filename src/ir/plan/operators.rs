@@ -65,6 +65,8 @@ pub(crate) enum Operator {
     Classes {
         seeds: NodeId,
         edges: NodeId,
+        /// Whether all that is reached gets a row, or only the seeds.
+        beneath: bool,
     },
     Count {
         input: NodeId,
@@ -150,7 +152,7 @@ impl Operator {
             Self::RangeJoin(range) | Self::RangeCount(range) => {
                 vec![&mut range.left, &mut range.right]
             }
-            Self::Classes { seeds, edges } => vec![seeds, edges],
+            Self::Classes { seeds, edges, .. } => vec![seeds, edges],
             Self::Union(inputs) => inputs.iter_mut().collect(),
             Self::Map { input, .. }
             | Self::Index(Index { input, .. })

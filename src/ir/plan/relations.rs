@@ -10,7 +10,7 @@ use super::graph::OperatorGraph;
 use super::part::Part;
 use super::planner::Planner;
 use super::{ExecutionMode, Need, NodeId, Operator, Plan};
-use crate::ir::program::Compared;
+use crate::ir::program::{Compared, SetSource};
 use crate::ir::{
     Access, Constant, Definition, Input, Operand, Program, Reducer, RelationId, Rule, Var, Vars,
 };
@@ -188,30 +188,51 @@ impl<'a> Planner<'a> {
     }
 
     fn classes(&mut self, compared: Option<&Compared>) -> Operator {
-        let names = (0..self.program.names.len() as u32).map(Constant::Name).collect();
-        let sets = compared.map_or(names, |compared| compared.sets.clone());
         let exists = |set| vec![set, Constant::Nothing, Constant::Nothing];
-        let mut seeds = vec![self.graph.add(
-            Operator::Facts(sets.into_iter().chain([Constant::Empty]).map(exists).collect()),
-            3,
-        )];
         let edges = self.relation(RelationId::EDGE);
         let Some(compared) = compared else {
-            seeds.push(edges);
-            return Operator::Bisimulation(self.graph.union(seeds, 3));
+            let names = (0..self.program.names.len() as u32).map(Constant::Name);
+            let named = Operator::Facts(names.chain([Constant::Empty]).map(exists).collect());
+            let inputs = vec![self.graph.add(named, 3), edges];
+            return Operator::Bisimulation(self.graph.union(inputs, 3));
         };
-        let member = Var(2);
-        for (set, label) in &compared.members {
-            let or_any = |fixed: &Option<Constant>, var| {
-                fixed.clone().map_or(Var(var).into(), Operand::Constant)
-            };
-            let edges =
-                self.scan(RelationId::EDGE, &[or_any(set, 0), or_any(label, 1), member.into()]);
-            seeds.push(
-                self.graph.cells(&edges, &[member.into(), Operand::NOTHING, Operand::NOTHING]),
-            );
+        let mut seeds = vec![self.graph.add(Operator::Facts(vec![exists(Constant::Empty)]), 3)];
+        for sets in self.compared_sets(compared) {
+            let row = [Var(0).into(), Operand::NOTHING, Operand::NOTHING];
+            seeds.push(self.graph.cells(&Part::new(sets, vec![Var(0)]), &row));
         }
-        Operator::Classes { seeds: self.graph.union(seeds, 3), edges }
+        Operator::Classes { seeds: self.graph.union(seeds, 3), edges, beneath: compared.beneath }
+    }
+
+    /// Nodes of one column, with repeats.
+    fn compared_sets(&mut self, compared: &Compared) -> Vec<NodeId> {
+        let [set, label, member] = [0, 1, 2].map(Var);
+        let or_any = |fixed: &Option<Constant>, var: Var| {
+            fixed.clone().map_or(var.into(), Operand::Constant)
+        };
+        let mut layer = Vec::new();
+        for steps in (0..=compared.sources.last().map_or(0, |(steps, _)| *steps)).rev() {
+            if !layer.is_empty() {
+                let holders = self.graph.union(layer, 1);
+                let holders = Part::new(self.graph.distinct(holders), vec![set]);
+                let edges = self.scan(RelationId::EDGE, &[set, label, member].map(Operand::Var));
+                let elements = self.graph.join(&holders, &edges);
+                layer = vec![self.graph.cells(&elements, &[member.into()])];
+            }
+            for (_, source) in compared.sources.iter().filter(|(own, _)| *own == steps) {
+                layer.push(match source {
+                    SetSource::Set(name) => {
+                        self.graph.add(Operator::Facts(vec![vec![name.clone()]]), 1)
+                    }
+                    SetSource::Members(holder, under) => {
+                        let edge = [or_any(holder, set), or_any(under, label), member.into()];
+                        let edges = self.scan(RelationId::EDGE, &edge);
+                        self.graph.cells(&edges, &[member.into()])
+                    }
+                });
+            }
+        }
+        layer
     }
 
     fn rules(&mut self, rules: &'a [Rule], arity: usize) -> NodeId {

@@ -2,114 +2,52 @@
 //!
 //! A row whose label is [`Value::NONE`] only says that its set exists.
 
-use std::sync::{Arc, OnceLock};
-
 use differential_dataflow::operators::iterate::Variable;
 
 use super::aggregates::{distinct, signatures};
-use super::per_epoch::each_epoch;
-use super::reachable::Reachable;
-use crate::bisim::{Edit, HashKey, Maintained, refine};
-use crate::model::{Edge, Numbered, SetId, Value};
+use super::graph_change::GraphChange;
+use super::per_epoch::each_epoch_unsorted;
+use crate::bisim::{HashKey, Maintained, Reclassified, Reported, refine};
+use crate::model::{Numbered, Value};
 use crate::runtime::row::Row;
-use crate::runtime::table::EdgeTable;
 use crate::runtime::timestamp::{Collection, Diff, Timestamp, leave};
 
-type EdgeUpdate = ([Value; 3], Diff);
-
-/// Which sets get a class.
-pub(crate) enum Coverage {
-    All,
-    /// Those that are reachable from the sets that a row says exist.
-    Reachable,
-    /// Likewise, but the edges are looked up and do not come as rows.
-    InTable(Arc<OnceLock<EdgeTable>>),
+/// Outside loops, epochs come one after another. This shows one worker the change of each.
+pub(super) fn on_one_worker<'scope, T: Timestamp, R: Row>(
+    rows: Collection<'scope, T, R>,
+    mut logic: impl FnMut(GraphChange, &mut dyn FnMut(Reclassified)) + 'static,
+) -> Collection<'scope, T, R> {
+    let classify = move |change: GraphChange, give: &mut dyn FnMut(R, Diff)| {
+        logic(change, &mut |Reclassified { set, before, after }| {
+            before.into_iter().for_each(|class| give(R::of(&[set.into(), class]), -1));
+            after.into_iter().for_each(|class| give(R::of(&[set.into(), class]), 1));
+        })
+    };
+    each_epoch_unsorted(rows, "Bisimulation", |_| 0, classify)
 }
 
-/// Outside loops, epochs come one after another, and one worker keeps the partition in place.
+/// One worker keeps the partition in place, or finds it from scratch.
 pub(crate) fn outside_loops<'scope, T: Timestamp, R: Row>(
     edges: Collection<'scope, T, R>,
-    coverage: Coverage,
     key: HashKey,
     live: bool,
 ) -> Collection<'scope, T, R> {
-    let (mut maintained, mut reachable) =
-        (live.then(|| Maintained::new(key)), Reachable::default());
-    let edges = edges.map(|row| std::array::from_fn(|column| row.cells()[column]));
-    each_epoch(
-        edges,
-        "Bisimulation",
-        |_| 0,
-        move |batch, give| {
-            let edits = batch.into_iter().flat_map(edits);
-            let edits: Box<dyn Iterator<Item = Edit>> = match coverage {
-                Coverage::Reachable => Box::new(reachable.admit(edits).into_iter()),
-                _ => Box::new(edits),
-            };
-            let mut report = |set: SetId, class: usize, diff: Diff| {
-                give(R::of(&[set.into(), Value(class as u32)]), diff)
-            };
-            match (&mut maintained, &coverage) {
-                (Some(maintained), _) => maintained.apply(edits, |change| {
-                    change
-                        .before
-                        .into_iter()
-                        .for_each(|class| report(change.set, class.index(), -1));
-                    match change.after {
-                        Some(class) => report(change.set, class.index(), 1),
-                        None => reachable.forget(change.set),
-                    }
-                }),
-                (None, Coverage::InTable(table)) => {
-                    from_scratch(edits, table.get(), |set, class| report(set, class, 1))
-                }
-                (None, _) => from_scratch(edits, None, |set, class| report(set, class, 1)),
-            }
-        },
-    )
-}
-
-fn edits(([set, label, member], diff): EdgeUpdate) -> impl Iterator<Item = Edit> {
-    let edit = set.as_set().map(|set| {
-        let edge = label.as_label().zip(member.as_set()).map(|(label, member)| Edge {
-            set,
-            label,
-            member,
+    if live {
+        let mut maintained = Maintained::new(key, Reported::Numbers);
+        return on_one_worker(edges, move |mut change, report| {
+            change.make_net();
+            maintained.apply(change.edits(), report);
         });
-        match (edge, diff > 0) {
-            (Some(edge), true) => Edit::Add(edge),
-            (Some(edge), false) => Edit::Remove(edge),
-            (None, true) => Edit::Pin(set),
-            (None, false) => Edit::Unpin(set),
-        }
-    });
-    // Only pins come more than once.
-    std::iter::repeat_n(edit, diff.unsigned_abs() as usize).flatten()
-}
-
-fn from_scratch(
-    edits: impl Iterator<Item = Edit>,
-    table: Option<&EdgeTable>,
-    mut report: impl FnMut(SetId, usize),
-) {
-    let (mut pinned, mut edges) = (Vec::new(), Vec::new());
-    for edit in edits {
-        match edit {
-            Edit::Add(edge) => edges.push(edge),
-            Edit::Pin(set) => pinned.push(set),
-            Edit::Remove(_) | Edit::Unpin(_) => unreachable!("the first epoch only adds"),
-        }
     }
-    let numbered = match table {
-        Some(table) => {
-            Numbered::reachable(&pinned, |set, visit| table.with_edges(set, None, None, visit))
+    on_one_worker(edges, |mut change, report| {
+        change.make_net();
+        let sets = Numbered::new(&change.pinned(), change.added.into_iter());
+        let partition = refine(&sets.graph);
+        for vertex in sets.graph.vertices() {
+            let after = Some(Value(partition.class(vertex).0));
+            report(Reclassified { set: sets.set(vertex), before: None, after });
         }
-        None => Numbered::new(&pinned, edges.into_iter()),
-    };
-    let partition = refine(&numbered.graph);
-    for vertex in numbered.graph.vertices() {
-        report(numbered.set(vertex), partition.class(vertex).index());
-    }
+    })
 }
 
 /// Inside a loop, times are only partly ordered, so refinement is one more loop, at `depth`.

@@ -3,6 +3,7 @@
 pub(crate) mod aggregates;
 pub(crate) mod classes;
 mod differential_join;
+mod graph_change;
 mod identify;
 mod joins;
 mod lookups;
@@ -13,6 +14,7 @@ mod ranges;
 mod reachable;
 mod reduce;
 mod sorted_rows;
+pub(super) mod stored_classes;
 
 pub(crate) use self::differential_join::differential_join;
 pub(crate) use self::identify::{IdPool, identify};

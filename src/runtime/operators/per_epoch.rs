@@ -16,9 +16,28 @@ pub(super) fn each_epoch<'scope, T: Timestamp, D: ExchangeData, R: Row>(
     route: impl Fn(&D) -> u64 + 'static,
     mut logic: impl FnMut(Vec<(D, Diff)>, &mut dyn FnMut(R, Diff)) + 'static,
 ) -> Collection<'scope, T, R> {
+    each_epoch_unsorted(rows, name, route, move |mut batch: Vec<_>, give| {
+        consolidate(&mut batch);
+        logic(batch, give)
+    })
+}
+
+/// Likewise, but the updates are put into a `B` as they come, and some may cancel.
+pub(super) fn each_epoch_unsorted<
+    'scope,
+    T: Timestamp,
+    D: ExchangeData,
+    R: Row,
+    B: Default + Extend<(D, Diff)> + 'static,
+>(
+    rows: Collection<'scope, T, D>,
+    name: &str,
+    route: impl Fn(&D) -> u64 + 'static,
+    mut logic: impl FnMut(B, &mut dyn FnMut(R, Diff)) + 'static,
+) -> Collection<'scope, T, R> {
     let route = Exchange::new(move |(row, _, _): &(D, T, Diff)| route(row));
     Collection::new(rows.inner.unary_frontier(route, name, |_, _| {
-        let (mut epoch, mut batch) = (None::<Capability<T>>, Vec::new());
+        let (mut epoch, mut batch) = (None::<Capability<T>>, B::default());
         move |(input, frontier), output| {
             input.for_each(|stamp, updates: &mut Vec<(D, T, Diff)>| {
                 if let Some((_, time, _)) = updates.first() {
@@ -29,7 +48,6 @@ pub(super) fn each_epoch<'scope, T: Timestamp, D: ExchangeData, R: Row>(
             let Some(epoch) = epoch.take_if(|epoch| !frontier.less_equal(epoch.time())) else {
                 return;
             };
-            consolidate(&mut batch);
             let mut session = output.session(&epoch);
             logic(std::mem::take(&mut batch), &mut |row, diff| {
                 session.give((row, epoch.time().clone(), diff))
