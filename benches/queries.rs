@@ -1,8 +1,12 @@
-//! Queries: edits against the first load, memory over many edits, and whole small processes.
+//! Queries: edits against the first load, memory over many edits and after large ones, and whole small
+//! processes.
 
 pub mod support;
 
-use support::{Bibliography, Samples, Scratch, Table, Watching, finish, megabytes, ratio, time};
+use std::thread::sleep;
+use std::time::Duration;
+
+use support::{Bibliography, Following, Samples, Scratch, Table, Watching, finish, megabytes, ratio, time};
 
 const ONE_STEP: &str = "set query collect { 'citing':p
     where 'publication':p in Bib, 'cites':c in p, 'year':y in c and 'year':y in First }";
@@ -19,7 +23,7 @@ reprint = { by:"Okafor", on:"Tides" }
 "#;
 
 fn main() {
-    support::run_sections(&[("edits", edits), ("memory", memory), ("small", small)]);
+    support::run_sections(&[("edits", edits), ("memory", memory), ("emptied", emptied), ("small", small)]);
 }
 
 fn edits(scratch: &Scratch) {
@@ -65,6 +69,53 @@ fn memory(scratch: &Scratch) {
         }
         bibliography.edit(&mut watching, Bibliography::CITATION_OF_FIRST, 2);
         bibliography.edit(&mut watching, &format!("<note><by>reader{edits}</by></note>"), 2);
+    }
+}
+
+/// A file of one edge grows into a random graph, and then has that one edge again.
+fn emptied(scratch: &Scratch) {
+    const ONE_EDGE: &str = "0 1\n";
+    const PAIRS: &str = "set query call HorizontalTC(G)";
+    const COUNT: &str = "set query count(call HorizontalTC(G))";
+    const WATCH: &str = "watch --format json --set G=g.txt";
+    scratch.save("reach.dl", include_str!("../rules/reachability.dl"));
+    let table = Table::new(["command", "edges", "at first", "grown", "emptied", "growth that remains"]);
+    for (name, words, query, vertices) in [
+        ("`watch`, the pairs of a closure", WATCH, Some(PAIRS), 600),
+        ("`watch`, their count", WATCH, Some(COUNT), 1_000),
+        ("the same on two workers", &format!("{WATCH} --workers 2"), Some(COUNT), 1_000),
+        ("`rules --watch`, a closure", "rules --watch reach.dl g.txt", None, 1_200),
+        ("`serve`, the count of a closure", "serve --set G=g.txt", Some(COUNT), 1_000),
+        ("`bisim --watch`", "bisim --watch g.txt", None, 200_000),
+    ] {
+        scratch.save("g.txt", ONE_EDGE);
+        let command = &mut scratch.hyperdelta(words);
+        let mut following = match query {
+            Some(query) if words.starts_with("serve") => Following::serve(command, query),
+            Some(query) => Following::start(command.args(["-e", query]), "settled"),
+            None if words.starts_with("bisim") => Following::start(command, "classes"),
+            None => Following::start(command, "settled"),
+        };
+        // A file as new as this one is read once more.
+        sleep(Duration::from_millis(300));
+        let mut random = fastrand::Rng::with_seed(1);
+        let edge = |_| format!("{} {}\n", random.usize(..vertices), random.usize(..vertices));
+        let graph: String = (0..3 * vertices).map(edge).collect();
+        let first = following.memory();
+        let [grown, emptied] = [&graph, ONE_EDGE].map(|text| {
+            scratch.save("g.txt", text);
+            following.await_epoch();
+            sleep(Duration::from_secs(5));
+            following.memory()
+        });
+        table.row([
+            name,
+            &(3 * vertices).to_string(),
+            &megabytes(first),
+            &megabytes(grown),
+            &megabytes(emptied),
+            &format!("{:.0}%", 100.0 * (emptied - first) / (grown - first)),
+        ]);
     }
 }
 

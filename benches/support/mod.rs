@@ -3,6 +3,7 @@
 pub mod auctions;
 mod bibliography;
 mod figures;
+mod following;
 mod memory;
 pub mod people;
 mod watching;
@@ -14,6 +15,7 @@ use std::time::Instant;
 
 pub use bibliography::Bibliography;
 pub use figures::{Samples, Table, megabytes, ratio, time};
+pub use following::Following;
 pub use memory::finish_with_peak;
 use serde_json::Value;
 use tempfile::TempDir;

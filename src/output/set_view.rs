@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use foldhash::HashMap;
 
-use crate::model::{Edge, Label, SetId, SetName};
+use crate::model::{Shrink, Edge, Label, SetId, SetName};
 use crate::store::{Naming, SetSource, Snapshot};
 
 /// The edges that one epoch adds to a view and removes from it.
@@ -82,6 +82,7 @@ impl SetView {
                 self.names.remove(&set);
             }
         }
+        self.names.shrink_if_sparse();
     }
 
     /// What turns `former` into this view.

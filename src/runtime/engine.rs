@@ -55,6 +55,7 @@ impl Engine {
         token: &CancellationToken,
     ) -> Result<Self, EngineError> {
         let plan = with_deep_stack(|| Plan::of(program, settings.mode));
+        if std::env::var_os("P").is_some() { plan.iter().for_each(|(id, n)| eprintln!("{} d{} {:?}", id.index(), n.depth, n.operator)); } //DBG
         let (constants, held) = Constants::new(&plan, roots, labels);
         let (leader, budget) =
             (Leader::of_this_process(), Budget::new(token.clone(), settings.max_rows));
@@ -99,9 +100,7 @@ impl Engine {
         change: Arc<Change>,
     ) -> Result<(), EngineError> {
         self.job.budget.start_epoch()?;
-        if self.outputs.1 == 0 {
-            self.labels.release_idle();
-        }
+self.release_labels();
         if let Some(table) = table.as_ref().filter(|_| self.job.needs_table()) {
             self.job.table.get_or_init(|| table.clone());
         }
@@ -124,6 +123,14 @@ impl Engine {
             output.append(rows);
         }
         Ok(())
+    }
+
+    /// Frees the labels that no row has any more, unless outputs wait to be taken. Those that have
+    /// been taken must have been read.
+    pub(crate) fn release_labels(&self) {
+        if self.outputs.1 == 0 {
+            self.labels.release_idle();
+        }
     }
 
     /// The net change of each output of the program since the last call.

@@ -4,12 +4,12 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use timely::dataflow::operators::vec::input::Handle;
 
 use super::Rows;
 use super::constants::Constants;
 use super::made_labels::LabelMaker;
 use super::row::Row;
+use super::source::Port;
 use super::table::EdgeTable;
 use super::timestamp::{Diff, Epoch, Timestamp};
 use crate::ir::{Input, Operator};
@@ -26,8 +26,6 @@ pub(super) struct EpochInput {
     /// Changes of the inputs that the store does not report.
     pub(super) staged: HashMap<Input, Rows>,
 }
-
-pub(super) type Port<T, R> = Handle<Epoch, (R, T, Diff)>;
 
 /// The set and the label that a scan asks for.
 type Pattern = (Option<Value>, Option<Value>);
@@ -48,11 +46,6 @@ impl<T: Timestamp, R: Row> Feed<T, R> {
             occurrences: Vec::new(),
             maker,
         }
-    }
-
-    /// Ends all inputs.
-    pub(super) fn close(&mut self) {
-        *self = Self::new(self.maker.clone());
     }
 
     /// A new input for `operator`, if it is one that reads the store.
@@ -208,15 +201,6 @@ impl<T: Timestamp, R: Row> Feed<T, R> {
         for input in self.edges.get_mut(&pattern).into_iter().flatten() {
             input.send((open_cells(edge, (by_set, by_label)), time.clone(), diff));
         }
-    }
-
-    pub(super) fn advance_to(&mut self, epoch: Epoch) {
-        self.edges
-            .values_mut()
-            .chain(self.inputs.values_mut())
-            .flatten()
-            .chain(self.occurrences.iter_mut().map(|(_, port)| port))
-            .for_each(|input| input.advance_to(epoch));
     }
 }
 

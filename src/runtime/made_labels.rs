@@ -12,7 +12,7 @@ use foldhash::quality::FixedState;
 use parking_lot::Mutex;
 
 use super::timestamp::{Diff, Timestamp};
-use crate::model::{HeldLabels, Label, Labels, Value};
+use crate::model::{Shrink, HeldLabels, Label, Labels, Value};
 
 /// For each label, a sum over its rows in which each round has a factor of its own. Each is held once.
 pub(super) type Weights = HashMap<Label, Diff>;
@@ -92,6 +92,7 @@ impl EngineLabels {
         let Made { weights, idle } = &mut *self.made.lock();
         let mut idle = std::mem::take(idle);
         idle.retain(|label| weights.get(label) == Some(&0) && weights.remove(label).is_some());
+        weights.shrink_if_sparse();
         self.constants.table().let_go(&idle);
     }
 }

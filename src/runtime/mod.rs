@@ -23,6 +23,7 @@ mod render;
 mod row;
 mod rows;
 mod sink;
+mod source;
 mod strategy;
 mod table;
 #[cfg(test)]
@@ -30,6 +31,7 @@ mod table_tests;
 #[cfg(test)]
 mod tests;
 mod timestamp;
+mod upkeep;
 mod worker;
 mod workers;
 

@@ -3,8 +3,9 @@
 use differential_dataflow::Hashable;
 use differential_dataflow::collection::concatenate;
 use differential_dataflow::operators::iterate::{Variable, VecVariable};
+use foldhash::HashMap;
 use timely::dataflow::Scope;
-use timely::dataflow::operators::{Enter, Exchange, ToStream};
+use timely::dataflow::operators::{Exchange, ToStream};
 
 use super::budget::Meter;
 use super::feed::{Feed, WorkerShare};
@@ -13,55 +14,56 @@ use super::job::Job;
 use super::made_labels::LabelMaker;
 use super::operators::stored_classes::{StoredEdges, stored_classes};
 use super::operators::{
-    Arrangement, Combiner, IdPool, Lookup, Reduction, aggregates, antijoin_once, classes,
+    Arrangement, Combiner, IdPool, Lookup, Pairing, Reduction, SortedIndex, aggregates, antijoin_once, arrange, classes, in_any_round, merge_join, sorted_index,
     differential_join, identify, keyed, once, range_count, range_join,
 };
 use super::profile::Profiler;
 use super::row::{Row, Wide};
+use super::source::SourceBuilder;
 use super::strategy::{Side, Strategy};
-use super::timestamp::{Collection, Diff, Epoch, Timestamp, leave};
+use super::timestamp::{Collection, Diff, OpenEpoch, Timestamp, leave};
 use crate::ir::{Constant, Index, MapFilterProject, Node, NodeId, Operator};
-
-/// What a node has become.
-enum Rendered<'scope, T: Timestamp, R: Row> {
-    Rows(Collection<'scope, T, R>),
-    Index(Arrangement<'scope, T, R>),
-    Nothing,
-}
 
 struct Renderer<'scope, 'job, T: Timestamp, R: Row> {
     scope: Scope<'scope, T>,
     job: &'job Job,
     ids: IdPool,
     maker: LabelMaker,
-    rendered: Vec<Rendered<'scope, T, R>>,
+    /// For each node so far, unless it is an index or skipped.
+    rendered: Vec<Option<Collection<'scope, T, R>>>,
+    /// The indexes that joins inside nested loops have asked for.
+    arrangements: HashMap<NodeId, Arrangement<'scope, T, R>>,
+    /// Likewise, for all other joins.
+    sorted_indexes: HashMap<NodeId, SortedIndex<'scope, T>>,
     variables: Vec<(NodeId, VecVariable<'scope, T, R, Diff>)>,
 }
 
-/// The rows of the plan's sinks. Its inputs are added to `feed`.
+/// The rows of the plan's sinks. Its inputs are added to `feed`, and come from `source`.
 pub(super) fn render<'scope, T: Timestamp, R: Row>(
-    outer: Scope<'_, Epoch>,
     scope: Scope<'scope, T>,
     job: &Job,
-    feed: &mut Feed<T, R>,
+    (feed, source): (&mut Feed<T, R>, &mut SourceBuilder<'scope, T, R>),
+    open: &OpenEpoch,
     profiler: &Profiler,
 ) -> Vec<Collection<'scope, T, R>> {
     let Job { plan, constants, strategies, .. } = job;
     profiler.start_nodes(scope.worker());
-    let ids = IdPool::new(plan.built, scope.index(), scope.peers(), job.budget.clone());
+    let ids = IdPool::new(plan.built, scope.index(), scope.peers(), job.budget.clone(), open.clone());
     let mut renderer = Renderer {
         scope,
         job,
         ids,
         maker: feed.maker.clone(),
         rendered: Vec::new(),
+        arrangements: HashMap::default(),
+        sorted_indexes: HashMap::default(),
         variables: Vec::new(),
     };
     for ((id, node), &strategy) in plan.iter().zip(strategies) {
         let rendered = if strategy == Strategy::Skipped {
-            Rendered::Nothing
+            None
         } else if let Some(input) = feed.input(&node.operator, constants) {
-            Rendered::Rows(Collection::new(input.to_stream(outer).enter(scope)))
+            Some(source.connect(input))
         } else {
             renderer.node(id, node, strategy)
         };
@@ -71,15 +73,17 @@ pub(super) fn render<'scope, T: Timestamp, R: Row>(
     for (id, variable) in std::mem::take(&mut renderer.variables) {
         variable.set(renderer.rows(plan.feedback[&id]));
     }
-    plan.sinks().map(|id| renderer.rows(id)).collect()
+    let sink = |(at, id)| {
+        let (rows, depth) = (renderer.rows(id), plan.node(id).depth);
+        let is_need = at >= plan.outputs.len();
+        if is_need || depth > 0 { in_any_round(rows, depth) } else { rows }
+    };
+    plan.sinks().enumerate().map(sink).collect()
 }
 
 impl<'scope, T: Timestamp, R: Row> Renderer<'scope, '_, T, R> {
     fn rows(&self, id: NodeId) -> Collection<'scope, T, R> {
-        match &self.rendered[id.index()] {
-            Rendered::Rows(rows) => rows.clone(),
-            _ => unreachable!("a node is rendered before its readers"),
-        }
+        self.rendered[id.index()].clone().expect("a node is rendered before its readers")
     }
 
     /// The rows of a node, in the process that has the texts of labels.
@@ -91,11 +95,22 @@ impl<'scope, T: Timestamp, R: Row> Renderer<'scope, '_, T, R> {
         Collection::new(self.rows(id).inner.exchange(move |(row, _, _)| to_leader(row.hashed())))
     }
 
-    fn arrangement(&self, id: NodeId) -> Arrangement<'scope, T, R> {
-        match &self.rendered[id.index()] {
-            Rendered::Index(index) => index.clone(),
-            _ => unreachable!("an index is rendered before its joins"),
+    fn arrangement(&mut self, id: NodeId) -> Arrangement<'scope, T, R> {
+        if !self.arrangements.contains_key(&id) {
+            self.arrangements.insert(id, arrange(self.keyed(id), |hash| hash));
         }
+        self.arrangements[&id].clone()
+    }
+
+    fn sorted_index(&mut self, id: NodeId) -> SortedIndex<'scope, T> {
+        let index = self.job.plan.index(id);
+        let (rows, is_in_loop) = (self.rows(index.input), self.job.plan.node(id).depth > 0);
+        self.sorted_indexes.entry(id).or_insert_with(|| sorted_index(rows, index, is_in_loop)).clone()
+    }
+
+    /// Whether the times at `node` are in a total order.
+    fn is_in_order(node: &Node) -> bool {
+        T::IS_FLAT || node.depth == 0
     }
 
     fn keyed(&self, index: NodeId) -> Collection<'scope, T, (R, R)> {
@@ -103,10 +118,10 @@ impl<'scope, T: Timestamp, R: Row> Renderer<'scope, '_, T, R> {
         keyed(self.rows(index.input), index)
     }
 
-    fn node(&mut self, id: NodeId, node: &Node, strategy: Strategy) -> Rendered<'scope, T, R> {
+    fn node(&mut self, id: NodeId, node: &Node, strategy: Strategy) -> Option<Collection<'scope, T, R>> {
         let Job { constants, key, settings, table, budget, .. } = self.job;
         let is_differential = strategy == Strategy::Differential;
-        Rendered::Rows(match &node.operator {
+        Some(match &node.operator {
             Operator::Edges { .. } | Operator::Occurrences(_) | Operator::Input(_) => {
                 unreachable!("the feed makes the inputs")
             }
@@ -153,7 +168,8 @@ impl<'scope, T: Timestamp, R: Row> Renderer<'scope, '_, T, R> {
                 range,
                 self.job,
             ),
-            Operator::Index(_) => return Rendered::Index(self.keyed(id).arrange_by_key()),
+            // Its form depends on where its readers lie.
+            Operator::Index(_) => return None,
             Operator::Join { left, right, shape } => {
                 self.join(node, [*left, *right], shape, strategy)
             }
@@ -161,7 +177,10 @@ impl<'scope, T: Timestamp, R: Row> Renderer<'scope, '_, T, R> {
             Operator::Union(inputs) => {
                 concatenate(self.scope, inputs.iter().map(|input| self.rows(*input)))
             }
-            Operator::Distinct(input) if is_differential => aggregates::distinct(self.rows(*input)),
+            Operator::Distinct(input) if is_differential => match Self::is_in_order(node) {
+                true => aggregates::distinct_in_order(self.rows(*input), node.arity, node.depth > 0),
+                false => aggregates::distinct(self.rows(*input)),
+            },
             Operator::Distinct(input) => once::distinct(self.rows(*input), node.arity),
             Operator::Identify { input, .. } => identify(
                 self.rows(*input).map(|row| (row.clone(), row)),
@@ -169,7 +188,11 @@ impl<'scope, T: Timestamp, R: Row> Renderer<'scope, '_, T, R> {
                 self.ids.clone(),
             ),
             Operator::Signature(input) => {
-                identify(aggregates::signatures(self.rows(*input), *key), 1, self.ids.clone())
+                let hashes = match node.depth {
+                    0 => aggregates::signatures_outside_loops(self.rows(*input), *key),
+                    _ => aggregates::signatures(self.rows(*input), *key),
+                };
+                identify(hashes, 1, self.ids.clone())
             }
             Operator::Classes { seeds, edges, beneath } => {
                 let edges = match is_differential {
@@ -190,7 +213,7 @@ impl<'scope, T: Timestamp, R: Row> Renderer<'scope, '_, T, R> {
                 classes::inside_loop(self.rows(*input), *key, node.depth + 1)
             }
             Operator::Count { input, group } => {
-                aggregates::count(self.rows(*input), *group, budget.clone())
+                aggregates::count(self.rows(*input), *group, node.depth, budget.clone())
             }
             Operator::Previous { .. } => {
                 let (variable, rows) = Variable::new(self.scope, T::next_round(node.depth));
@@ -232,7 +255,7 @@ impl<'scope, T: Timestamp, R: Row> Renderer<'scope, '_, T, R> {
     }
 
     fn join(
-        &self,
+        &mut self,
         node: &Node,
         [left, right]: [NodeId; 2],
         shape: &MapFilterProject,
@@ -249,12 +272,15 @@ impl<'scope, T: Timestamp, R: Row> Renderer<'scope, '_, T, R> {
                 let [ours, stored] = other_then(side);
                 self.lookup(stored).join(side, self.indexed(ours), combiner)
             }
+            _ if Self::is_in_order(node) => {
+                merge_join([left, right].map(|it| self.sorted_index(it)), Pairing::Matches, combiner)
+            }
             _ => self.differential_join([left, right], combiner),
         }
     }
 
     fn differential_join(
-        &self,
+        &mut self,
         inputs: [NodeId; 2],
         combiner: Combiner,
     ) -> Collection<'scope, T, R> {
@@ -263,7 +289,7 @@ impl<'scope, T: Timestamp, R: Row> Renderer<'scope, '_, T, R> {
     }
 
     fn antijoin(
-        &self,
+        &mut self,
         node: &Node,
         [left, right]: [NodeId; 2],
         strategy: Strategy,
@@ -277,6 +303,10 @@ impl<'scope, T: Timestamp, R: Row> Renderer<'scope, '_, T, R> {
                 return self.lookup(right).antijoin(self.indexed(left), combiner);
             }
             Strategy::Differential | Strategy::Skipped => {}
+        }
+        if Self::is_in_order(node) {
+            let indexes = [left, right].map(|index| self.sorted_index(index));
+            return merge_join(indexes, Pairing::Unmatched, combiner);
         }
         let matched = self.differential_join([left, right], combiner);
         let index = self.job.plan.index(left);

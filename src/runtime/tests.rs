@@ -75,7 +75,7 @@ fn a_count_that_no_label_can_spell_is_an_error() {
             worker.dataflow::<u32, _, _>(|outer| {
                 outer.scoped::<Flat, _, _>("Count", |scope| {
                     let updates = [(Narrow::default(), Flat::default(), i64::from(rows))];
-                    count(Collection::new(updates.to_stream(scope)), 0, shared).inner.capture()
+                    count(Collection::new(updates.to_stream(scope)), 0, 0, shared).inner.capture()
                 })
             })
         });

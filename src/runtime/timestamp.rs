@@ -1,5 +1,8 @@
 //! Timestamps: an epoch, and the round of each enclosing loop.
 
+use std::cell::Cell;
+use std::rc::Rc;
+
 use differential_dataflow::VecCollection;
 use differential_dataflow::dynamic::feedback_summary;
 use differential_dataflow::dynamic::pointstamp::{PointStamp, PointStampSummary};
@@ -15,6 +18,21 @@ use timely::progress::{Antichain, PathSummary};
 
 pub(super) type Epoch = u32;
 
+/// The first epoch that is not known to be complete on all workers.
+#[derive(Clone, Default)]
+pub(super) struct OpenEpoch(Rc<Cell<Epoch>>);
+
+impl OpenEpoch {
+    pub(super) fn get(&self) -> Epoch {
+        self.0.get()
+    }
+
+    /// `None` if all are.
+    pub(super) fn set(&self, epoch: Option<Epoch>) {
+        self.0.set(epoch.unwrap_or(Epoch::MAX));
+    }
+}
+
 pub(super) trait Timestamp:
     timely::progress::Timestamp
     + Lattice
@@ -22,6 +40,9 @@ pub(super) trait Timestamp:
     + differential_dataflow::ExchangeData
     + std::hash::Hash
 {
+    /// Whether the times of one epoch are totally ordered, even inside loops.
+    const IS_FLAT: bool;
+
     /// Goes once round the loop at `depth`.
     fn next_round(depth: usize) -> Self::Summary;
 
@@ -32,12 +53,20 @@ pub(super) trait Timestamp:
 
     /// The same rounds in epoch 0.
     fn rounds(&self) -> Self;
+
+    /// Its place among the times of its epoch. It must be flat, or lie outside loops.
+    fn round(&self) -> u32;
+
+    /// The time at that place in the same epoch.
+    fn in_round(&self, round: u32) -> Self;
 }
 
 /// For plans whose loops nest.
 pub(super) type Nested = Product<Epoch, PointStamp<u32, 4>>;
 
 impl Timestamp for Nested {
+    const IS_FLAT: bool = false;
+
     fn next_round(depth: usize) -> Self::Summary {
         Product::new(0, feedback_summary::<u32>(depth, 1))
     }
@@ -52,6 +81,14 @@ impl Timestamp for Nested {
 
     fn rounds(&self) -> Self {
         Product::new(0, self.inner.clone())
+    }
+
+    fn round(&self) -> u32 {
+        0
+    }
+
+    fn in_round(&self, _: u32) -> Self {
+        self.clone()
     }
 }
 
@@ -72,6 +109,8 @@ pub(super) struct FlatStep {
 }
 
 impl Timestamp for Flat {
+    const IS_FLAT: bool = true;
+
     fn next_round(_: usize) -> FlatStep {
         FlatStep { resets: false, rounds: 1 }
     }
@@ -86,6 +125,14 @@ impl Timestamp for Flat {
 
     fn rounds(&self) -> Self {
         Self { epoch: 0, ..*self }
+    }
+
+    fn round(&self) -> u32 {
+        self.round
+    }
+
+    fn in_round(&self, round: u32) -> Self {
+        Self { round, ..*self }
     }
 }
 
@@ -181,5 +228,7 @@ pub(super) fn leave<'scope, T: Timestamp, D: Clone + 'static>(
 
 /// How often a row occurs, or by how much that changes.
 pub(super) type Diff = i64;
+
+pub(super) type Updates<T, D> = Vec<(D, T, Diff)>;
 
 pub(super) type Collection<'scope, T, D> = VecCollection<'scope, T, D, Diff>;

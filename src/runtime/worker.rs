@@ -2,24 +2,29 @@
 
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, TryRecvError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use timely::dataflow::ProbeHandle;
 use timely::worker::Worker;
 
 use super::feed::{EpochInput, Feed, WorkerShare};
 use super::job::Job;
 use super::made_labels::{LabelMaker, Weights};
-use super::operators::in_any_round;
 use super::profile::Profiler;
 use super::render::render;
 use super::row::{Narrow, Row, Wide};
 use super::sink::Sink;
-use super::timestamp::{Flat, Nested, Timestamp};
+use super::source::SourceBuilder;
+use super::timestamp::{Epoch, Flat, Nested, OpenEpoch, Timestamp};
+use super::upkeep::Upkeep;
 use super::{Cost, Rows};
+use crate::model::ReleaseTimer;
 
 /// How long a worker that waits for its peers may overlook that it is to stop.
 const LONGEST_PARK: Duration = Duration::from_millis(50);
+
+/// For so long into an epoch a worker does not park, as waking it would take longer than a small
+/// edit's next step.
+const POLLING: Duration = Duration::from_micros(500);
 
 /// A worker's share of an epoch's outcome.
 pub(super) struct WorkerOutput {
@@ -28,6 +33,7 @@ pub(super) struct WorkerOutput {
     /// One for each node.
     pub(super) costs: Vec<Cost>,
     pub(super) made: Weights,
+    pub(super) dbg: (Instant, Instant, usize), //DBG
 }
 
 /// A worker's end of its two channels.
@@ -47,68 +53,86 @@ pub(super) fn work(worker: &mut Worker, job: &Job, channels: &WorkerChannels) {
 }
 
 fn work_with<T: Timestamp, R: Row>(worker: &mut Worker, job: &Job, channels: &WorkerChannels) {
-    let (mut feed, probe, profiler) = (
-        Feed::<T, R>::new(LabelMaker::new(&job.constants.labels)),
-        ProbeHandle::new(),
-        Profiler::default(),
-    );
+    let mut feed = Feed::<T, R>::new(LabelMaker::new(&job.constants.labels));
+    let (open, profiler) = (OpenEpoch::default(), Profiler::default());
     if job.settings.profile {
         profiler.listen(worker);
     }
-    let sinks: Vec<_> = worker.dataflow(|outer| {
+    let (source, sink) = worker.dataflow::<Epoch, _, _>(|outer| {
         outer.scoped::<T, _, _>("Plan", |scope| {
-            let sinks =
-                render(outer, scope, job, &mut feed, &profiler).into_iter().zip(job.plan.sinks());
-            let sink = |(at, (rows, id))| {
-                let node = job.plan.node(id);
-                let is_need = at >= job.plan.outputs.len();
-                Sink::new(
-                    if is_need || node.depth > 0 { in_any_round(rows, node.depth) } else { rows },
-                    node.arity,
-                    job,
-                    &probe,
-                )
-            };
-            sinks.enumerate().map(sink).collect()
+            let mut source = SourceBuilder::new(scope);
+            let outputs = render(scope, job, (&mut feed, &mut source), &open, &profiler);
+            (source.build(), Sink::new(scope, outputs, job, open.clone()))
         })
     });
+    let mut upkeep = Upkeep::new(&sink.address);
     let share = WorkerShare { worker: worker.index(), workers: job.settings.workers };
     if share.worker >= share.workers {
         // A follower in a cluster is fed nothing, and only steps until its channels are closed.
-        feed.close();
+        source.advance_to(None);
     }
     for epoch in 0.. {
-        let Some(batch) = receive(worker, channels, job) else { return };
-        feed.send(&batch, epoch, share, || _ = job.budget.is_stopped() || worker.step());
+        let Some(batch) = receive(worker, channels, job, (&mut upkeep, &open)) else { return };
+        let started = Instant::now();
+        feed.send(&batch, epoch, share, || {
+            source.flush();
+            _ = job.budget.is_stopped() || worker.step()
+        });
         drop(batch);
-        if job.settings.is_live() {
-            feed.advance_to(epoch + 1);
-        } else {
-            feed.close();
+        source.advance_to(job.settings.is_live().then_some(epoch + 1));
+        let mut steps = 0; //DBG
+        while !job.budget.is_stopped() && open.get() <= epoch {
+            steps += 1; //DBG
+            step_or_wait(worker, started);
         }
-        let is_busy = || !job.budget.is_stopped() && probe.less_equal(&T::to_inner(epoch));
-        worker.step_or_park_while(Some(LONGEST_PARK), is_busy);
         let report = WorkerOutput {
-            sinks: sinks.iter().map(Sink::take).collect(),
+            sinks: sink.take(),
             costs: profiler.take(worker),
             made: feed.maker.take(),
+            dbg: (started, Instant::now(), steps), //DBG
         };
         if channels.reports.send(report).is_err() {
             return;
         }
+        upkeep.note_epoch(started.elapsed());
+    }
+}
+
+fn step_or_wait(worker: &mut Worker, epoch_started: Instant) {
+    static K: std::sync::LazyLock<u32> = std::sync::LazyLock::new(|| std::env::var("K").map_or(0, |it| it.parse().unwrap())); //DBG
+    if *K == 1 { worker.step_or_park(Some(LONGEST_PARK)); return; } //DBG
+    if *K == 2 && epoch_started.elapsed() < POLLING { worker.step(); return; } //DBG
+    if epoch_started.elapsed() >= POLLING {
+        worker.step_or_park(Some(LONGEST_PARK));
+        return;
+    }
+    worker.step();
+    if worker.activations().borrow().empty_for().is_none() {
+        // The peer that it waits for may be waiting for this core.
+        std::thread::yield_now();
     }
 }
 
 /// Waits for the next batch. The worker goes on stepping, since its peers may still need it,
 /// but not before the table that its operators read is there.
-fn receive(worker: &mut Worker, channels: &WorkerChannels, job: &Job) -> Option<Arc<EpochInput>> {
+fn receive(
+    worker: &mut Worker,
+    channels: &WorkerChannels,
+    job: &Job,
+    (upkeep, open): (&mut Upkeep, &OpenEpoch),
+) -> Option<Arc<EpochInput>> {
     while worker.has_dataflows()
         && !job.budget.is_stopped()
         && (!job.needs_table() || job.table.get().is_some())
     {
+        let before = open.get();
         match channels.batches.try_recv() {
-            Err(TryRecvError::Empty) => _ = worker.step_or_park(None),
+            Err(TryRecvError::Empty) => upkeep.step_or_park(worker),
             received => return received.ok(),
+        }
+        if open.get() > before {
+            // A follower runs its epochs here, and cannot tell work from waiting.
+            upkeep.note_epoch(ReleaseTimer::NOTABLE_WORK);
         }
     }
     channels.batches.recv().ok()

@@ -12,13 +12,14 @@ use timely::communication::allocator::ProcessBuilder;
 use timely::communication::allocator::zero_copy::initialize::initialize_networking_from_sockets;
 use timely::communication::{Allocator, AllocatorBuilder, Hooks, WorkerGuards, initialize_from};
 use timely::worker::Worker;
-use timely::{CommunicationConfig, WorkerConfig};
+use timely::CommunicationConfig;
 
 use super::EngineError;
 use super::budget::Budget;
 use super::cluster::Sockets;
 use super::feed::EpochInput;
 use super::job::Job;
+use super::upkeep::worker_config;
 use super::worker::{WorkerChannels, WorkerOutput, work};
 
 /// Dropping it ends the threads.
@@ -50,10 +51,13 @@ impl Workers {
     /// Gives every worker `input`, and waits for their outputs. One that has died gives none, and
     /// has told the budget so.
     pub(super) fn run(&self, input: EpochInput) -> Vec<WorkerOutput> {
+        let t0 = Instant::now(); //DBG
         let copies = std::iter::repeat_n(Arc::new(input), self.channels.len());
         self.channels.iter().zip(copies).for_each(|((inputs, _), input)| _ = inputs.send(input));
         self.wake();
+        let all: Vec<WorkerOutput> = //DBG
         self.channels.iter().filter_map(|(_, outputs)| outputs.recv().ok()).collect()
+        ; let t1 = t0.elapsed(); if std::env::var_os("T").is_some() { let mut s = format!("T step {}", t1.as_micros()); for (i, w) in all.iter().enumerate() { s += &format!(" w{i}start {} w{i}end {} w{i}steps {}", (w.dbg.0 - t0).as_micros(), (w.dbg.1 - t0).as_micros(), w.dbg.2); } s.push('\n'); eprint!("{s}"); } all //DBG
     }
 
     pub(super) fn check(&self) -> Result<(), EngineError> {
@@ -89,7 +93,7 @@ fn allocators(
 fn run_worker(allocator: Allocator, job: &Job, channels: &WorkerChannels) {
     let mut worker = None;
     let worked = catch_unwind(AssertUnwindSafe(|| {
-        let new = Worker::new(WorkerConfig::default(), allocator, Some(Instant::now()));
+        let new = Worker::new(worker_config(), allocator, Some(Instant::now()));
         work(worker.insert(new), job, channels);
     }));
     if let Err(panic) = worked {

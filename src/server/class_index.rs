@@ -9,7 +9,7 @@ use foldhash::{HashMap, HashSet};
 use parking_lot::Mutex;
 
 use super::versions::{FileNumber, FileVersions, VersionsCache};
-use crate::model::{Location, SetId, SetName, Value};
+use crate::model::{Shrink, Location, SetId, SetName, Value};
 use crate::runtime::Rows;
 use crate::store::{Statistics, Store, Version};
 
@@ -82,6 +82,8 @@ impl ClassIndex {
             let moves = moves.only(enters).filter_map(|row| Some((row[0].as_set()?, row[1])));
             moves.for_each(|(set, class)| self.reclassify(set, class, enters));
         }
+        self.classes.shrink_if_sparse();
+        self.class_sizes.shrink_if_sparse();
         (self.epoch, self.error) = (self.epoch + 1, None);
     }
 

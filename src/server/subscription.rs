@@ -17,7 +17,7 @@ use crate::delta::check::Command;
 use crate::delta::check::tree::Query;
 use crate::delta::{QueryProgram, Reach};
 use crate::ir::ExecutionMode;
-use crate::model::SetId;
+use crate::model::{ReleaseTimer, release_free_pages, SetId};
 use crate::output::{Outcome, ResultViews, write_error, write_settled};
 use crate::runtime::{CancellationToken, EngineError, IndexedData};
 use crate::session::{QueryRun, Script, SessionError, open_root};
@@ -155,6 +155,7 @@ impl Subscription<'_> {
         program: &QueryProgram,
     ) -> Result<(), SubscriptionError> {
         let (mut started, mut lease) = (Instant::now(), None);
+        let mut release = ReleaseTimer::default();
         loop {
             let next = match self.look(queries, program, started)? {
                 Progress::Behind(notice) => notice,
@@ -173,7 +174,8 @@ impl Subscription<'_> {
                     if let Progress::Lines(lines) = progress {
                         self.send(Event::Lines(lines))?;
                     }
-                    let notice = self.next_notice()?;
+                    release.note_work(started.elapsed());
+ let notice = self.next_notice(&mut release)?;
                     started = Instant::now();
                     Some(notice)
                 }
@@ -184,10 +186,13 @@ impl Subscription<'_> {
         }
     }
 
-    fn next_notice(&self) -> Result<Notice, EngineError> {
+    fn next_notice(&self, release: &mut ReleaseTimer) -> Result<Notice, EngineError> {
         while !self.token.is_cancelled() {
             if let Ok(notice) = self.inbox.recv_timeout(POLL_INTERVAL) {
                 return Ok(notice);
+            }
+            if release.take_due() {
+                release_free_pages();
             }
         }
         Err(EngineError::Cancelled)

@@ -198,6 +198,13 @@ impl MaintainedView for StoreUpdater {
         Ok(Advance { output: (), differs: std::mem::take(&mut self.differs) })
     }
 
+    fn recycle(&mut self) {
+        let mut database = self.shared.database.write();
+        if !self.shared.lease.is_out() {
+            database.store_mut().recycle();
+        }
+    }
+
     fn store(&self) -> impl Deref<Target = Store> {
         RwLockReadGuard::map(self.shared.database.read(), Database::store)
     }

@@ -7,7 +7,7 @@ use std::ops::Deref;
 use std::time::{Duration, Instant, SystemTime};
 
 use super::{SessionError, Timings};
-use crate::model::Location;
+use crate::model::{ReleaseTimer, release_free_pages, Location};
 use crate::store::{ChangeMonitor, PendingChanges, Store, Waker};
 
 /// Something that is computed from files, and kept current as they change.
@@ -32,6 +32,9 @@ pub(crate) trait MaintainedView {
         changed: &[Location],
         timings: &mut Timings,
     ) -> Result<Advance<Self::Output>, SessionError>;
+
+    /// Frees now what the next [`Self::advance`] would, as the last output is done with.
+    fn recycle(&mut self);
 
     fn store(&self) -> impl Deref<Target = Store>;
 
@@ -63,6 +66,9 @@ pub(crate) struct EpochDriver {
     epochs: u64,
     source_error: Option<String>,
     data_error: Option<String>,
+    release: ReleaseTimer,
+    /// When the last wait ended.
+    busy_since: Instant,
 }
 
 impl EpochDriver {
@@ -76,6 +82,8 @@ impl EpochDriver {
             epochs: 0,
             source_error: None,
             data_error: None,
+            release: ReleaseTimer::default(),
+            busy_since: Instant::now(),
         }
     }
 
@@ -94,16 +102,29 @@ impl EpochDriver {
         loop {
             let (pending, started, read_from) = match self.next.take() {
                 Some(next) => next,
-                None => {
-                    let pending = self.monitor.wait(&view.store(), self.data_error.is_some());
-                    (pending, Instant::now(), SystemTime::now())
-                }
+                None => (self.wait(view), self.busy_since, SystemTime::now()),
             };
             let mut timings = Timings::default();
             if let Some(result) = self.catch_up(view, &pending, read_from, &mut timings) {
                 self.monitor.close(&pending);
                 self.epochs += 1;
                 return Epoch { number: self.epochs - 1, started, timings, result };
+            }
+        }
+    }
+
+    /// Waits for changes, and meanwhile gives back the memory that the work before has left.
+    fn wait(&mut self, view: &mut impl MaintainedView) -> PendingChanges {
+        self.release.note_work(self.busy_since.elapsed());
+        loop {
+            let is_failing = self.data_error.is_some();
+            if let Some(pending) = self.monitor.wait(&view.store(), is_failing, self.release.due()) {
+                self.busy_since = Instant::now();
+                return pending;
+            }
+            if self.release.take_due() {
+                view.recycle();
+                release_free_pages();
             }
         }
     }

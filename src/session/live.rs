@@ -109,10 +109,8 @@ impl LiveQueries {
         &mut self,
         changed: &[Location],
     ) -> Result<Advance<Vec<Outcome>>, SessionError> {
-        if !self.is_owing {
-            self.retired.clear();
-            self.database.store.recycle();
-        } else {
+self.recycle();
+if self.is_owing {
             // The error may have come between a step and the loader's look at it.
             self.batches.iter().for_each(|batch| self.loader.note(batch.run.engine.demand()));
         }
@@ -149,6 +147,15 @@ impl LiveQueries {
         let mut outcomes: Vec<_> = self.batches.iter_mut().flat_map(Batch::take_outcomes).collect();
         outcomes.sort_by_key(|&(position, _)| position);
         Ok(Advance { output: outcomes.into_iter().map(|(_, outcome)| outcome).collect(), differs })
+    }
+
+    /// Frees the ids and labels that only the outcomes given so far had.
+    pub(super) fn recycle(&mut self) {
+        if !self.is_owing {
+            self.retired.clear();
+            self.batches.iter().for_each(|batch| batch.run.engine.release_labels());
+            self.database.store.recycle();
+        }
     }
 
     pub(super) fn take_profile(&mut self) -> Vec<(CostCentre, Cost)> {

@@ -102,6 +102,10 @@ impl MaintainedView for QueryWatch {
         timings.measure("update", || self.live.advance(changed))
     }
 
+    fn recycle(&mut self) {
+        self.live.recycle();
+    }
+
     fn store(&self) -> impl Deref<Target = Store> {
         &self.live.database.store
     }

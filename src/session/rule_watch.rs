@@ -126,6 +126,14 @@ impl MaintainedView for RuleWatch {
         Ok(Advance { output: RelationChanges { relations, is_whole, named, unnamed }, differs })
     }
 
+    fn recycle(&mut self) {
+        // Without a run, rows that are still shown may hold ids that have gone.
+        if let Some(run) = &mut self.run {
+            run.release_labels();
+            self.database.store.recycle();
+        }
+    }
+
     fn store(&self) -> impl Deref<Target = Store> {
         &self.database.store
     }

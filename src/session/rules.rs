@@ -10,7 +10,7 @@ use super::script::read_file;
 use super::{Database, SessionError, Settings};
 use crate::datalog::{CheckedRules, RuleProgram, check_rules};
 use crate::ir::{ExecutionMode, Input};
-use crate::model::{Label, Labels, Location, SetId};
+use crate::model::{Shrink, Label, Labels, Location, SetId};
 use crate::output::{NamedRows, Spelling, write_relations};
 use crate::runtime::{CancellationToken, Cost, CostCentre, Engine, EngineError, EngineSettings};
 use crate::store::{Change, Store};
@@ -69,7 +69,7 @@ impl RuleRun {
 
     /// Runs one epoch, given a change that `store` has just made.
     pub(super) fn step(&mut self, change: Change, store: &Store) -> Result<(), EngineError> {
-        self.labels.let_go(&std::mem::take(&mut self.expired));
+        self.release_labels();
         if let Some(names) = &mut self.names {
             for (set, label) in change.unnamed.iter().filter_map(|set| names.remove_entry(set)) {
                 self.engine.stage(Input::SimpleName, &[set.into(), label.into()], false);
@@ -84,6 +84,13 @@ impl RuleRun {
             }
         }
         self.engine.step(Arc::new(change))
+    }
+
+    /// Frees the labels that only the rows of earlier steps had.
+    pub(super) fn release_labels(&mut self) {
+        self.labels.let_go(&std::mem::take(&mut self.expired));
+        self.names.iter_mut().for_each(Shrink::shrink_if_sparse);
+        self.engine.release_labels();
     }
 
     /// The change of each relation since the last call.

@@ -73,6 +73,10 @@ impl MaintainedView for SummaryWatch {
         Ok(Advance { output: Summary { sets, edges, classes, quotient_edges }, differs })
     }
 
+    fn recycle(&mut self) {
+        self.database.store.recycle();
+    }
+
     fn store(&self) -> impl Deref<Target = Store> {
         &self.database.store
     }

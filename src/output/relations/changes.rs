@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::spelling::Former;
 use super::{NamedRows, Spelling, lines};
-use crate::model::{SetId, Value};
+use crate::model::{Shrink, SetId, Value};
 use crate::store::SetSource;
 
 /// What one epoch did to the relations, and to the names of the sets in them.
@@ -101,6 +101,7 @@ impl RelationViews {
             }
         }
         shown.extend(added.iter().cloned());
+        shown.shrink_if_sparse();
         Difference { relation, removed, added }
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
-use crate::model::{AtomText, Field, Labels, Location, SetId, Value};
+use crate::model::{Shrink, AtomText, Field, Labels, Location, SetId, Value};
 use crate::store::SetSource;
 
 /// Knows which simple names are ambiguous, and outlives the store's knowledge of a set's name.
@@ -81,6 +81,8 @@ impl Spelling {
         for (set, simple) in come {
             self.entries.insert(set, self.entry(set, simple, sets));
         }
+        self.entries.shrink_if_sparse();
+        self.bearers.shrink_if_sparse();
         former
     }
 

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::cells::CellReader;
 use super::{TableCell, TableRow, TableValue};
 use crate::delta::{CellForm, CellOutput, ColumnOutputs, TableOutputs};
-use crate::model::{Edge, SetId, Value, sort_in_parallel};
+use crate::model::{Shrink, Edge, SetId, Value, sort_in_parallel};
 use crate::output::set_view::{elements, turned};
 use crate::runtime::{RowOrder, Rows};
 use crate::store::{Naming, Store};
@@ -159,6 +159,7 @@ impl TableView {
                 self.entries.remove(&identity);
             }
         }
+        self.entries.shrink_if_sparse();
         RowDifference::between(self.in_order(removed, store), self.in_order(added, store))
     }
 

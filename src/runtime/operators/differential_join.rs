@@ -10,18 +10,15 @@ use std::rc::Rc;
 use differential_dataflow::consolidation::consolidate_updates;
 use differential_dataflow::operators::join::{Fresh, JoinTactic, join_with_tactic};
 use differential_dataflow::trace::cursor::{CursorList, cursor_list};
-use differential_dataflow::trace::implementations::ValSpine;
-use differential_dataflow::trace::{Cursor, Navigable, TraceReader};
+use differential_dataflow::trace::{Cursor, Navigable};
 
+use super::traces::IndexBatch as Batch;
 use super::{Arrangement, Combiner};
 use crate::runtime::row::Row;
 use crate::runtime::strategy::Side;
-use crate::runtime::timestamp::{Collection, Diff, Timestamp};
+use crate::runtime::timestamp::{Collection, Diff, Timestamp, Updates};
 
 const ROWS_PER_TURN: usize = 1 << 10;
-
-type Batch<T, R> = <ValSpine<R, R, T, Diff> as TraceReader>::Batch;
-type Updates<T, R> = Vec<(R, T, Diff)>;
 
 pub(crate) fn differential_join<'scope, T: Timestamp, R: Row>(
     left: Arrangement<'scope, T, R>,

@@ -9,11 +9,11 @@ use smallvec::SmallVec;
 use timely::dataflow::channels::pact::Exchange;
 use timely::dataflow::operators::Operator;
 
-use crate::model::{SetId, Value};
+use crate::model::{Shrink, SetId, Value};
 use crate::runtime::EngineError;
 use crate::runtime::budget::Budget;
 use crate::runtime::row::Row;
-use crate::runtime::timestamp::{Collection, Diff, Timestamp};
+use crate::runtime::timestamp::{Collection, Diff, Epoch, OpenEpoch, Timestamp};
 
 /// One worker's share of the ids of built sets. No two workers need to agree on anything.
 #[derive(Clone)]
@@ -24,15 +24,17 @@ struct Pool {
     stride: u32,
     free: Vec<Value>,
     budget: Budget,
+    open: OpenEpoch,
 }
 
 impl IdPool {
-    pub(crate) fn new(reserved: u32, worker: usize, workers: usize, budget: Budget) -> Self {
+    pub(crate) fn new(reserved: u32, worker: usize, workers: usize, budget: Budget, open: OpenEpoch) -> Self {
         Self(Rc::new(RefCell::new(Pool {
             next: reserved + worker as u32,
             stride: workers as u32,
             free: Vec::new(),
             budget,
+            open,
         })))
     }
 }
@@ -59,6 +61,30 @@ struct Entry<T> {
     history: History<T>,
 }
 
+struct IdTable<T, R> {
+    entries: HashMap<R, Entry<T>>,
+    /// The keys whose history has been empty in `epoch`.
+    emptied: Vec<R>,
+    epoch: Epoch,
+}
+
+impl<T: Timestamp, R: Row> IdTable<T, R> {
+    /// Takes back the ids that have gone in earlier epochs, all of which must be complete.
+    #[inline]
+    fn advance_to(&mut self, epoch: Epoch, pool: &mut Pool) {
+        if epoch <= self.epoch {
+            return;
+        }
+        self.epoch = epoch;
+        for key in std::mem::take(&mut self.emptied) {
+            if self.entries.get(&key).is_some_and(|entry| entry.history.is_empty()) {
+                pool.free.extend(self.entries.remove(&key).map(|entry| entry.id));
+            }
+        }
+        self.entries.shrink_if_sparse();
+    }
+}
+
 /// For each pair of a key and a row, the row's first `arity` cells and the key's id.
 pub(crate) fn identify<'scope, T: Timestamp, R: Row>(
     keyed: Collection<'scope, T, (R, R)>,
@@ -67,28 +93,22 @@ pub(crate) fn identify<'scope, T: Timestamp, R: Row>(
 ) -> Collection<'scope, T, R> {
     let by_key = Exchange::new(|((key, _), _, _): &((R, R), T, Diff)| key.hashed());
     Collection::new(keyed.inner.unary(by_key, "Identify", |_, _| {
-        let mut entries: HashMap<R, Entry<T>> = HashMap::default();
-        let (mut epoch, mut emptied) = (0, Vec::new());
+        let mut table = IdTable { entries: HashMap::default(), emptied: Vec::new(), epoch: 0 };
         move |input, output| {
             let mut pool = ids.0.borrow_mut();
+            table.advance_to(pool.open.get(), &mut pool);
             input.for_each(|stamp, updates| {
                 let mut session = output.session(&stamp);
                 for ((key, row), time, diff) in updates.drain(..) {
                     // An epoch starts only when the one before is complete.
-                    if time.epoch() > epoch {
-                        epoch = time.epoch();
-                        for key in emptied.drain(..) {
-                            if entries.get(&key).is_some_and(|entry| entry.history.is_empty()) {
-                                pool.free.extend(entries.remove(&key).map(|entry| entry.id));
-                            }
-                        }
-                    }
-                    let entry = entries
+                    table.advance_to(time.epoch(), &mut pool);
+                    let entry = table
+                        .entries
                         .entry(key.clone())
                         .or_insert_with(|| Entry { id: pool.take(), history: History::default() });
                     entry.history.record(&time, diff);
                     session.give((row.with(arity, entry.id), time, diff));
-                    emptied.extend(entry.history.is_empty().then_some(key));
+                    table.emptied.extend(entry.history.is_empty().then_some(key));
                 }
             });
         }

@@ -1,7 +1,5 @@
 //! Joins and antijoins, by each strategy.
 
-use differential_dataflow::operators::arrange::{Arranged, TraceAgent};
-use differential_dataflow::trace::implementations::ValSpine;
 
 use super::once;
 use super::once::Match;
@@ -11,9 +9,7 @@ use crate::runtime::budget::Meter;
 use crate::runtime::constants::RowMapper;
 use crate::runtime::row::Row;
 use crate::runtime::strategy::Side;
-use crate::runtime::timestamp::{Collection, Diff, Timestamp};
-
-pub(crate) type Arrangement<'scope, T, R> = Arranged<'scope, TraceAgent<ValSpine<R, R, T, Diff>>>;
+use crate::runtime::timestamp::{Collection, Timestamp};
 
 pub(crate) fn keyed<'scope, T: Timestamp, R: Row>(
     rows: Collection<'scope, T, R>,
@@ -42,6 +38,11 @@ impl Combiner {
         self.meter.is_stopped()
     }
 
+    /// Of the key, and of the rest of the row on `side`.
+    pub(super) fn arities(&self, side: Side) -> [usize; 2] {
+        [self.arities[0], self.arities[if side == Side::Left { 1 } else { 2 }]]
+    }
+
     /// `theirs` is the rest of the row on `side`, and `ours` of the other.
     #[inline]
     pub(super) fn combine<R: Row>(
@@ -51,10 +52,15 @@ impl Combiner {
         theirs: &R,
         side: Side,
     ) -> Option<R> {
+        self.combine_cells(key.cells(), ours.cells(), theirs.cells(), side)
+    }
+
+    #[inline]
+    pub(super) fn combine_cells<R: Row>(&mut self, key: &[Value], ours: &[Value], theirs: &[Value], side: Side) -> Option<R> {
         let pieces = if side == Side::Right { [key, ours, theirs] } else { [key, theirs, ours] };
         let mut cells = self.cells.iter_mut();
         for (piece, arity) in pieces.into_iter().zip(self.arities) {
-            piece.cells()[..arity].iter().zip(&mut cells).for_each(|(value, cell)| *cell = *value);
+            piece[..arity].iter().zip(&mut cells).for_each(|(value, cell)| *cell = *value);
         }
         self.mapper.apply(&self.cells).inspect(|_| self.meter.count_row())
     }

@@ -6,6 +6,7 @@ use timely::dataflow::channels::pact::Exchange;
 use timely::dataflow::operators::Operator;
 
 use super::identify::History;
+use crate::model::{Shrink};
 use crate::runtime::row::Row;
 use crate::runtime::timestamp::{Collection, Diff, Timestamp, leave};
 
@@ -32,6 +33,7 @@ pub(crate) fn in_any_round<'scope, T: Timestamp, R: Row>(
                     }
                 }
             });
+            histories.shrink_if_sparse();
         }
     }));
     if depth == 0 { changes } else { leave(changes, 1) }

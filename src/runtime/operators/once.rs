@@ -13,9 +13,7 @@ use timely::dataflow::operators::{CapabilitySet, Operator};
 use timely::scheduling::Activator;
 
 use crate::runtime::row::Row;
-use crate::runtime::timestamp::{Collection, Diff, Timestamp};
-
-type Updates<T, D> = Vec<(D, T, Diff)>;
+use crate::runtime::timestamp::{Collection, Diff, Timestamp, Updates};
 
 /// Lets each row through the first time that it comes. Rows must never be taken back.
 pub(crate) fn distinct<'scope, T: Timestamp, R: Row>(

@@ -1,11 +1,10 @@
 //! Operators outside all loops, which see one epoch whole before the next.
 
-use differential_dataflow::ExchangeData;
 use differential_dataflow::consolidation::consolidate;
+use differential_dataflow::ExchangeData;
 use foldhash::HashMap;
-use timely::dataflow::channels::pact::Exchange;
-use timely::dataflow::operators::{Capability, Operator};
 
+use super::gather::gather;
 use crate::runtime::row::Row;
 use crate::runtime::timestamp::{Collection, Diff, Timestamp};
 
@@ -28,31 +27,16 @@ pub(super) fn each_epoch_unsorted<
     T: Timestamp,
     D: ExchangeData,
     R: Row,
-    B: Default + Extend<(D, Diff)> + 'static,
+    B: Clone + Default + Extend<(D, Diff)> + 'static,
 >(
     rows: Collection<'scope, T, D>,
     name: &str,
     route: impl Fn(&D) -> u64 + 'static,
     mut logic: impl FnMut(B, &mut dyn FnMut(R, Diff)) + 'static,
 ) -> Collection<'scope, T, R> {
-    let route = Exchange::new(move |(row, _, _): &(D, T, Diff)| route(row));
-    Collection::new(rows.inner.unary_frontier(route, name, |_, _| {
-        let (mut epoch, mut batch) = (None::<Capability<T>>, B::default());
-        move |(input, frontier), output| {
-            input.for_each(|stamp, updates: &mut Vec<(D, T, Diff)>| {
-                if let Some((_, time, _)) = updates.first() {
-                    epoch.get_or_insert_with(|| stamp.delayed(time, 0));
-                }
-                batch.extend(updates.drain(..).map(|(row, _, diff)| (row, diff)));
-            });
-            let Some(epoch) = epoch.take_if(|epoch| !frontier.less_equal(epoch.time())) else {
-                return;
-            };
-            let mut session = output.session(&epoch);
-            logic(std::mem::take(&mut batch), &mut |row, diff| {
-                session.give((row, epoch.time().clone(), diff))
-            });
-        }
+    let add = |batch: &mut B, row, _, diff| batch.extend([(row, diff)]);
+    Collection::new(gather(rows, name, route, B::default(), add, move |batch, time, give| {
+        logic(batch, &mut |row, diff| give((row, time.clone(), diff)));
     }))
 }
 

@@ -8,16 +8,14 @@ use std::fmt::Write;
 use bigdecimal::BigDecimal;
 use differential_dataflow::Hashable;
 use differential_dataflow::consolidation::consolidate;
-use differential_dataflow::operators::arrange::arrangement::arrange_core;
-use differential_dataflow::trace::implementations::{ValBatcher, ValBuilder, ValSpine};
+use differential_dataflow::trace::implementations::{ValBuilder, ValSpine};
 use foldhash::HashMap;
-use timely::dataflow::channels::pact::Exchange;
 
-use super::Arrangement;
+use super::arrange;
 use super::per_epoch::{by_group, each_epoch};
 use super::sorted_rows::{SortedRows, least_rows};
 use crate::ir::Reducer;
-use crate::model::{Undefined, Value};
+use crate::model::{Shrink, Undefined, Value};
 use crate::runtime::RowOrder;
 use crate::runtime::arithmetic::{exact_quotient, read_number, spell_number};
 use crate::runtime::job::Job;
@@ -86,6 +84,7 @@ impl Reduction {
                     consolidate(&mut changes);
                     changes.drain(..).for_each(|(row, diff)| give(row, diff));
                 }
+                groups.shrink_if_sparse();
             },
         );
         self.counting_labels(reduced)
@@ -98,11 +97,7 @@ impl Reduction {
     ) -> Collection<'scope, T, R> {
         let (this, to_leader) = (self.clone(), job.to_leader());
         let keyed = rows.map(move |row| (R::of(&row.cells()[..self.group]), row));
-        let route =
-            Exchange::new(move |((key, _), _, _): &((R, R), T, Diff)| to_leader(key.hashed()));
-        let groups: Arrangement<'scope, T, R> =
-            arrange_core(keyed.inner, route, "Groups", ValBatcher::new);
-        let reduced = groups
+        let reduced = arrange(keyed, to_leader)
             .reduce_abelian::<_, ValBuilder<_, _, _, _>, ValSpine<R, R, T, Diff>, _, _>(
                 "Reduce",
                 move |key, rows, changes| {

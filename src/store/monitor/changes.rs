@@ -49,14 +49,14 @@ impl ChangeMonitor {
         !(self.sources.is_empty() && self.local.is_empty() && self.remote.is_empty())
     }
 
-    /// Returns once something is pending, or at a waker's call. `is_failing` says that the
-    /// store's last update failed.
-    pub(crate) fn wait(&mut self, store: &Store, is_failing: bool) -> PendingChanges {
+    /// Returns once something is pending, or at a waker's call, and with nothing at `deadline`.
+    /// `is_failing` says that the store's last update failed.
+    pub(crate) fn wait(&mut self, store: &Store, is_failing: bool, deadline: Option<Instant>) -> Option<PendingChanges> {
         let polls = !self.remote.is_empty() || self.sources.contains(&None);
         let first_poll = || Instant::now().checked_add(self.poll);
         self.next_poll = self.next_poll.or_else(first_poll).filter(|_| polls);
         loop {
-            let SavedFiles { files, certain } = self.watcher.wait(self.next_poll);
+            let SavedFiles { files, certain } = self.watcher.wait(self.next_poll.into_iter().chain(deadline).min());
             let data = files.iter().filter_map(|path| self.local.get(path)).flatten();
             let mut pending = PendingChanges {
                 sources: files.iter().any(|path| self.is_source(path)),
@@ -74,7 +74,10 @@ impl ChangeMonitor {
             }
             let is_woken = std::mem::take(&mut self.watcher.is_woken);
             if pending.sources || !pending.data.is_empty() || is_woken {
-                return pending;
+                return Some(pending);
+            }
+            if deadline.is_some_and(|deadline| deadline <= Instant::now()) {
+                return None;
             }
         }
     }
