@@ -6,7 +6,9 @@ pub mod support;
 use std::thread::sleep;
 use std::time::Duration;
 
-use support::{Bibliography, Following, Samples, Scratch, Table, Watching, finish, megabytes, ratio, time};
+use support::{
+    Bibliography, Following, Samples, Scratch, Table, Watching, finish, megabytes, ratio, time,
+};
 
 const ONE_STEP: &str = "set query collect { 'citing':p
     where 'publication':p in Bib, 'cites':c in p, 'year':y in c and 'year':y in First }";
@@ -23,7 +25,12 @@ reprint = { by:"Okafor", on:"Tides" }
 "#;
 
 fn main() {
-    support::run_sections(&[("edits", edits), ("memory", memory), ("emptied", emptied), ("small", small)]);
+    support::run_sections(&[
+        ("edits", edits),
+        ("memory", memory),
+        ("emptied", emptied),
+        ("small", small),
+    ]);
 }
 
 fn edits(scratch: &Scratch) {
@@ -79,7 +86,8 @@ fn emptied(scratch: &Scratch) {
     const COUNT: &str = "set query count(call HorizontalTC(G))";
     const WATCH: &str = "watch --format json --set G=g.txt";
     scratch.save("reach.dl", include_str!("../rules/reachability.dl"));
-    let table = Table::new(["command", "edges", "at first", "grown", "emptied", "growth that remains"]);
+    let table =
+        Table::new(["command", "edges", "at first", "grown", "emptied", "growth that remains"]);
     for (name, words, query, vertices) in [
         ("`watch`, the pairs of a closure", WATCH, Some(PAIRS), 600),
         ("`watch`, their count", WATCH, Some(COUNT), 1_000),

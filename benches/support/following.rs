@@ -27,7 +27,10 @@ impl Following {
         let note = notes.lines().next().expect("a note").expect("UTF-8");
         let host = note.split('/').nth(2).expect("an address");
         let body = serde_json::json!({ "text": query, "live": true }).to_string();
-        let head = format!("Host: {host}\r\nContent-Type: application/json\r\nContent-Length: {}", body.len());
+        let head = format!(
+            "Host: {host}\r\nContent-Type: application/json\r\nContent-Length: {}",
+            body.len()
+        );
         let mut stream = TcpStream::connect(host).expect("the server listens");
         write!(stream, "POST /query HTTP/1.0\r\n{head}\r\n\r\n{body}").expect("a request");
         Self::after_first_epoch(child, Box::new(stream), "settled")

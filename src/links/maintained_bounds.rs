@@ -8,7 +8,7 @@ use std::hash::{BuildHasher, RandomState};
 use foldhash::{HashMap, HashSet};
 
 use super::facts::Models;
-use crate::bisim::{Edit, Maintained};
+use crate::bisim::{Edit, Maintained, Reported};
 use crate::model::{Edge, Label, SetId, SetMap, on_all_cores};
 use crate::store::{Change, Store};
 
@@ -163,7 +163,8 @@ struct Partition {
 impl Partition {
     fn new() -> Self {
         let random = RandomState::new();
-        let maintained = Maintained::new((random.hash_one(0), random.hash_one(1)));
+        let maintained =
+            Maintained::new((random.hash_one(0), random.hash_one(1)), Reported::Numbers);
         Self { maintained, classes: SetMap::default() }
     }
 
@@ -173,7 +174,7 @@ impl Partition {
         self.maintained.apply(edits, |change| {
             self.classes.remove(change.set);
             if let Some(class) = change.after {
-                self.classes.get_or_insert_with(change.set, || class.index() as u32);
+                self.classes.get_or_insert_with(change.set, || class.0);
             }
             moved.push(change.set);
         });

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use foldhash::HashMap;
 
-use crate::model::{Shrink, Edge, Label, SetId, SetName};
+use crate::model::{Edge, Label, SetId, SetName, Shrink};
 use crate::store::{Naming, SetSource, Snapshot};
 
 /// The edges that one epoch adds to a view and removes from it.

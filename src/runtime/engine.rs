@@ -55,7 +55,6 @@ impl Engine {
         token: &CancellationToken,
     ) -> Result<Self, EngineError> {
         let plan = with_deep_stack(|| Plan::of(program, settings.mode));
-        if std::env::var_os("P").is_some() { plan.iter().for_each(|(id, n)| eprintln!("{} d{} {:?}", id.index(), n.depth, n.operator)); } //DBG
         let (constants, held) = Constants::new(&plan, roots, labels);
         let (leader, budget) =
             (Leader::of_this_process(), Budget::new(token.clone(), settings.max_rows));
@@ -100,7 +99,7 @@ impl Engine {
         change: Arc<Change>,
     ) -> Result<(), EngineError> {
         self.job.budget.start_epoch()?;
-self.release_labels();
+        self.release_labels();
         if let Some(table) = table.as_ref().filter(|_| self.job.needs_table()) {
             self.job.table.get_or_init(|| table.clone());
         }

@@ -12,7 +12,7 @@ use foldhash::quality::FixedState;
 use parking_lot::Mutex;
 
 use super::timestamp::{Diff, Timestamp};
-use crate::model::{Shrink, HeldLabels, Label, Labels, Value};
+use crate::model::{HeldLabels, Label, Labels, Shrink, Value};
 
 /// For each label, a sum over its rows in which each round has a factor of its own. Each is held once.
 pub(super) type Weights = HashMap<Label, Diff>;

@@ -2,7 +2,8 @@
 //!
 //! The whole plan lies in one scope. A loop is a feedback edge that advances one coordinate of the
 //! time and an exit that clears it, so loops nest to any depth and an index built outside a loop
-//! is read inside it as it is.
+//! is read inside it as it is. Unless loops nest, times are in a total order, and joins and
+//! `distinct` keep sorted runs in place of differential's traces.
 
 mod arithmetic;
 mod budget;

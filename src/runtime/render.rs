@@ -14,8 +14,9 @@ use super::job::Job;
 use super::made_labels::LabelMaker;
 use super::operators::stored_classes::{StoredEdges, stored_classes};
 use super::operators::{
-    Arrangement, Combiner, IdPool, Lookup, Pairing, Reduction, SortedIndex, aggregates, antijoin_once, arrange, classes, in_any_round, merge_join, sorted_index,
-    differential_join, identify, keyed, once, range_count, range_join,
+    Arrangement, Combiner, IdPool, Lookup, Pairing, Reduction, SortedIndex, aggregates,
+    antijoin_once, arrange, classes, differential_join, identify, in_any_round, keyed, merge_join,
+    once, range_count, range_join, sorted_index,
 };
 use super::profile::Profiler;
 use super::row::{Row, Wide};
@@ -48,7 +49,8 @@ pub(super) fn render<'scope, T: Timestamp, R: Row>(
 ) -> Vec<Collection<'scope, T, R>> {
     let Job { plan, constants, strategies, .. } = job;
     profiler.start_nodes(scope.worker());
-    let ids = IdPool::new(plan.built, scope.index(), scope.peers(), job.budget.clone(), open.clone());
+    let ids =
+        IdPool::new(plan.built, scope.index(), scope.peers(), job.budget.clone(), open.clone());
     let mut renderer = Renderer {
         scope,
         job,
@@ -105,7 +107,10 @@ impl<'scope, T: Timestamp, R: Row> Renderer<'scope, '_, T, R> {
     fn sorted_index(&mut self, id: NodeId) -> SortedIndex<'scope, T> {
         let index = self.job.plan.index(id);
         let (rows, is_in_loop) = (self.rows(index.input), self.job.plan.node(id).depth > 0);
-        self.sorted_indexes.entry(id).or_insert_with(|| sorted_index(rows, index, is_in_loop)).clone()
+        self.sorted_indexes
+            .entry(id)
+            .or_insert_with(|| sorted_index(rows, index, is_in_loop))
+            .clone()
     }
 
     /// Whether the times at `node` are in a total order.
@@ -118,7 +123,12 @@ impl<'scope, T: Timestamp, R: Row> Renderer<'scope, '_, T, R> {
         keyed(self.rows(index.input), index)
     }
 
-    fn node(&mut self, id: NodeId, node: &Node, strategy: Strategy) -> Option<Collection<'scope, T, R>> {
+    fn node(
+        &mut self,
+        id: NodeId,
+        node: &Node,
+        strategy: Strategy,
+    ) -> Option<Collection<'scope, T, R>> {
         let Job { constants, key, settings, table, budget, .. } = self.job;
         let is_differential = strategy == Strategy::Differential;
         Some(match &node.operator {
@@ -178,7 +188,9 @@ impl<'scope, T: Timestamp, R: Row> Renderer<'scope, '_, T, R> {
                 concatenate(self.scope, inputs.iter().map(|input| self.rows(*input)))
             }
             Operator::Distinct(input) if is_differential => match Self::is_in_order(node) {
-                true => aggregates::distinct_in_order(self.rows(*input), node.arity, node.depth > 0),
+                true => {
+                    aggregates::distinct_in_order(self.rows(*input), node.arity, node.depth > 0)
+                }
                 false => aggregates::distinct(self.rows(*input)),
             },
             Operator::Distinct(input) => once::distinct(self.rows(*input), node.arity),
@@ -272,9 +284,11 @@ impl<'scope, T: Timestamp, R: Row> Renderer<'scope, '_, T, R> {
                 let [ours, stored] = other_then(side);
                 self.lookup(stored).join(side, self.indexed(ours), combiner)
             }
-            _ if Self::is_in_order(node) => {
-                merge_join([left, right].map(|it| self.sorted_index(it)), Pairing::Matches, combiner)
-            }
+            _ if Self::is_in_order(node) => merge_join(
+                [left, right].map(|it| self.sorted_index(it)),
+                Pairing::Matches,
+                combiner,
+            ),
             _ => self.differential_join([left, right], combiner),
         }
     }

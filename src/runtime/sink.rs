@@ -53,7 +53,12 @@ impl<R: Row> Sink<R> {
                         collected.borrow_mut().extend(updates);
                     });
                 }
-                open.set(frontiers.iter().filter_map(|it| it.frontier().iter().map(T::epoch).min()).min());
+                open.set(
+                    frontiers
+                        .iter()
+                        .filter_map(|it| it.frontier().iter().map(T::epoch).min())
+                        .min(),
+                );
             }
         });
         Self { outputs, address }

@@ -87,7 +87,10 @@ impl Upkeep {
             self.remaining = self.last_operator;
         }
         if !self.is_merging {
-            worker.activations().borrow_mut().activate(&[&self.scope[..], &[self.remaining]].concat());
+            worker
+                .activations()
+                .borrow_mut()
+                .activate(&[&self.scope[..], &[self.remaining]].concat());
         }
         MERGING.set(Merging::Allowed);
         worker.step();

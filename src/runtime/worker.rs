@@ -22,10 +22,6 @@ use crate::model::ReleaseTimer;
 /// How long a worker that waits for its peers may overlook that it is to stop.
 const LONGEST_PARK: Duration = Duration::from_millis(50);
 
-/// For so long into an epoch a worker does not park, as waking it would take longer than a small
-/// edit's next step.
-const POLLING: Duration = Duration::from_micros(500);
-
 /// A worker's share of an epoch's outcome.
 pub(super) struct WorkerOutput {
     /// One for each sink of the plan.
@@ -33,7 +29,6 @@ pub(super) struct WorkerOutput {
     /// One for each node.
     pub(super) costs: Vec<Cost>,
     pub(super) made: Weights,
-    pub(super) dbg: (Instant, Instant, usize), //DBG
 }
 
 /// A worker's end of its two channels.
@@ -80,36 +75,17 @@ fn work_with<T: Timestamp, R: Row>(worker: &mut Worker, job: &Job, channels: &Wo
         });
         drop(batch);
         source.advance_to(job.settings.is_live().then_some(epoch + 1));
-        let mut steps = 0; //DBG
-        while !job.budget.is_stopped() && open.get() <= epoch {
-            steps += 1; //DBG
-            step_or_wait(worker, started);
-        }
+        let is_busy = || !job.budget.is_stopped() && open.get() <= epoch;
+        worker.step_or_park_while(Some(LONGEST_PARK), is_busy);
         let report = WorkerOutput {
             sinks: sink.take(),
             costs: profiler.take(worker),
             made: feed.maker.take(),
-            dbg: (started, Instant::now(), steps), //DBG
         };
         if channels.reports.send(report).is_err() {
             return;
         }
         upkeep.note_epoch(started.elapsed());
-    }
-}
-
-fn step_or_wait(worker: &mut Worker, epoch_started: Instant) {
-    static K: std::sync::LazyLock<u32> = std::sync::LazyLock::new(|| std::env::var("K").map_or(0, |it| it.parse().unwrap())); //DBG
-    if *K == 1 { worker.step_or_park(Some(LONGEST_PARK)); return; } //DBG
-    if *K == 2 && epoch_started.elapsed() < POLLING { worker.step(); return; } //DBG
-    if epoch_started.elapsed() >= POLLING {
-        worker.step_or_park(Some(LONGEST_PARK));
-        return;
-    }
-    worker.step();
-    if worker.activations().borrow().empty_for().is_none() {
-        // The peer that it waits for may be waiting for this core.
-        std::thread::yield_now();
     }
 }
 

@@ -8,11 +8,11 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::Instant;
 
 use parking_lot::Mutex;
+use timely::CommunicationConfig;
 use timely::communication::allocator::ProcessBuilder;
 use timely::communication::allocator::zero_copy::initialize::initialize_networking_from_sockets;
 use timely::communication::{Allocator, AllocatorBuilder, Hooks, WorkerGuards, initialize_from};
 use timely::worker::Worker;
-use timely::CommunicationConfig;
 
 use super::EngineError;
 use super::budget::Budget;
@@ -51,13 +51,10 @@ impl Workers {
     /// Gives every worker `input`, and waits for their outputs. One that has died gives none, and
     /// has told the budget so.
     pub(super) fn run(&self, input: EpochInput) -> Vec<WorkerOutput> {
-        let t0 = Instant::now(); //DBG
         let copies = std::iter::repeat_n(Arc::new(input), self.channels.len());
         self.channels.iter().zip(copies).for_each(|((inputs, _), input)| _ = inputs.send(input));
         self.wake();
-        let all: Vec<WorkerOutput> = //DBG
         self.channels.iter().filter_map(|(_, outputs)| outputs.recv().ok()).collect()
-        ; let t1 = t0.elapsed(); if std::env::var_os("T").is_some() { let mut s = format!("T step {}", t1.as_micros()); for (i, w) in all.iter().enumerate() { s += &format!(" w{i}start {} w{i}end {} w{i}steps {}", (w.dbg.0 - t0).as_micros(), (w.dbg.1 - t0).as_micros(), w.dbg.2); } s.push('\n'); eprint!("{s}"); } all //DBG
     }
 
     pub(super) fn check(&self) -> Result<(), EngineError> {

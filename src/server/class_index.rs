@@ -9,7 +9,7 @@ use foldhash::{HashMap, HashSet};
 use parking_lot::Mutex;
 
 use super::versions::{FileNumber, FileVersions, VersionsCache};
-use crate::model::{Shrink, Location, SetId, SetName, Value};
+use crate::model::{Location, SetId, SetName, Shrink, Value};
 use crate::runtime::Rows;
 use crate::store::{Statistics, Store, Version};
 
@@ -87,7 +87,7 @@ impl ClassIndex {
         (self.epoch, self.error) = (self.epoch + 1, None);
     }
 
-    /// For when their engine has failed.
+    /// For when their engine has ended.
     pub(super) fn forget_classes(&mut self) {
         (self.classes, self.class_sizes) = Default::default();
     }

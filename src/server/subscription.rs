@@ -17,7 +17,7 @@ use crate::delta::check::Command;
 use crate::delta::check::tree::Query;
 use crate::delta::{QueryProgram, Reach};
 use crate::ir::ExecutionMode;
-use crate::model::{ReleaseTimer, release_free_pages, SetId};
+use crate::model::{ReleaseTimer, SetId, release_free_pages};
 use crate::output::{Outcome, ResultViews, write_error, write_settled};
 use crate::runtime::{CancellationToken, EngineError, IndexedData};
 use crate::session::{QueryRun, Script, SessionError, open_root};
@@ -175,7 +175,7 @@ impl Subscription<'_> {
                         self.send(Event::Lines(lines))?;
                     }
                     release.note_work(started.elapsed());
- let notice = self.next_notice(&mut release)?;
+                    let notice = self.next_notice(&mut release)?;
                     started = Instant::now();
                     Some(notice)
                 }

@@ -14,7 +14,8 @@ use crate::ir::Program;
 use crate::model::{Location, SetName};
 use crate::runtime::Engine;
 use crate::session::{
-    Advance, Database, Epoch, EpochDriver, MaintainedView, SessionError, Timings, step_or_start,
+    Advance, Database, Epoch, EpochDriver, MaintainedView, PeakSize, SessionError, Timings,
+    step_or_start,
 };
 use crate::store::{Change, DataError, Store};
 
@@ -38,6 +39,7 @@ pub(super) struct StoreUpdater {
     shared: Arc<ServerState>,
     /// Started once there is data, by whose size the workers are chosen.
     classes: Option<Engine>,
+    peak: PeakSize,
     /// The files whose document sets are built on request.
     documents: BTreeSet<Location>,
     /// Whether the saves of this epoch have changed the data.
@@ -46,7 +48,13 @@ pub(super) struct StoreUpdater {
 
 impl StoreUpdater {
     pub(super) fn new(shared: Arc<ServerState>) -> Self {
-        Self { shared, classes: None, documents: BTreeSet::new(), differs: false }
+        Self {
+            shared,
+            classes: None,
+            peak: PeakSize::default(),
+            documents: BTreeSet::new(),
+            differs: false,
+        }
     }
 
     pub(super) fn run(mut self, mut driver: EpochDriver, mut tell: impl FnMut(ServerEvent)) -> ! {
@@ -120,10 +128,15 @@ impl StoreUpdater {
         database.follow(&change);
         self.differs |= !changed.is_empty() && !change.is_empty();
         self.notify(Some(change.clone()));
+        let is_replaced = self.peak.is_far_above(database.store());
+        self.classes.take_if(|_| is_replaced);
         let data = (change.clone(), database.store());
         let engine = step_or_start(&mut self.classes, Program::classes, data, &shared.settings);
         let mut index = shared.index.write();
         let has_lost = index.update_files(database.store(), &change.files);
+        if is_replaced {
+            index.forget_classes();
+        }
         let moves = engine.inspect_err(|_| index.forget_classes())?.take_outputs();
         index.update_classes(&moves[0]);
         index.has_loaded = is_whole;

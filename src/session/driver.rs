@@ -7,7 +7,7 @@ use std::ops::Deref;
 use std::time::{Duration, Instant, SystemTime};
 
 use super::{SessionError, Timings};
-use crate::model::{ReleaseTimer, release_free_pages, Location};
+use crate::model::{Location, ReleaseTimer, release_free_pages};
 use crate::store::{ChangeMonitor, PendingChanges, Store, Waker};
 
 /// Something that is computed from files, and kept current as they change.
@@ -118,7 +118,8 @@ impl EpochDriver {
         self.release.note_work(self.busy_since.elapsed());
         loop {
             let is_failing = self.data_error.is_some();
-            if let Some(pending) = self.monitor.wait(&view.store(), is_failing, self.release.due()) {
+            if let Some(pending) = self.monitor.wait(&view.store(), is_failing, self.release.due())
+            {
                 self.busy_since = Instant::now();
                 return pending;
             }

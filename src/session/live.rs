@@ -109,8 +109,8 @@ impl LiveQueries {
         &mut self,
         changed: &[Location],
     ) -> Result<Advance<Vec<Outcome>>, SessionError> {
-self.recycle();
-if self.is_owing {
+        self.recycle();
+        if self.is_owing {
             // The error may have come between a step and the loader's look at it.
             self.batches.iter().for_each(|batch| self.loader.note(batch.run.engine.demand()));
         }

@@ -35,5 +35,5 @@ pub(crate) use self::rule_watch::RuleWatch;
 pub(crate) use self::rules::{RuleRun, read_rules};
 pub(crate) use self::script::{Script, ScriptInput, ScriptStep, open_root};
 pub(crate) use self::settings::{DEFAULT_MAX_QUERY_DEPTH, Settings};
-pub(crate) use self::summary_watch::{SummaryWatch, step_or_start};
+pub(crate) use self::summary_watch::{PeakSize, SummaryWatch, step_or_start};
 pub(crate) use self::timings::{RunReport, Timings};

@@ -10,7 +10,7 @@ use super::script::read_file;
 use super::{Database, SessionError, Settings};
 use crate::datalog::{CheckedRules, RuleProgram, check_rules};
 use crate::ir::{ExecutionMode, Input};
-use crate::model::{Shrink, Label, Labels, Location, SetId};
+use crate::model::{Label, Labels, Location, SetId, Shrink};
 use crate::output::{NamedRows, Spelling, write_relations};
 use crate::runtime::{CancellationToken, Cost, CostCentre, Engine, EngineError, EngineSettings};
 use crate::store::{Change, Store};

@@ -17,16 +17,39 @@ pub(crate) struct SummaryWatch {
     settings: Settings,
     /// Started once there is data, by whose size the workers are chosen.
     engine: Option<Engine>,
+    peak: PeakSize,
 }
 
 impl SummaryWatch {
     pub(crate) fn new(files: Vec<Location>, mut settings: Settings) -> Self {
         (settings.data.live, settings.data.awaits_lines, settings.profile) = (true, true, false);
-        Self { database: Database::new(settings.data.clone()), files, settings, engine: None }
+        Self {
+            database: Database::new(settings.data.clone()),
+            files,
+            settings,
+            engine: None,
+            peak: PeakSize::default(),
+        }
     }
 
     pub(crate) fn take_warnings(&mut self) -> Vec<String> {
         self.database.take_warnings()
+    }
+}
+
+/// The most edges that an engine has had. A partition keeps its arrays at the size of that graph.
+#[derive(Default)]
+pub(crate) struct PeakSize(usize);
+
+impl PeakSize {
+    /// Whether so little is left that a new engine should take over. The removals since the peak
+    /// outweigh its load several times.
+    pub(crate) fn is_far_above(&mut self, store: &Store) -> bool {
+        const NOTABLE_EDGES: usize = 1 << 14;
+        let edges = store.statistics().edges;
+        let is_far_above = self.0 > NOTABLE_EDGES.max(8 * edges);
+        self.0 = if is_far_above { edges } else { self.0.max(edges) };
+        is_far_above
     }
 }
 
@@ -64,6 +87,9 @@ impl MaintainedView for SummaryWatch {
     ) -> Result<Advance<Summary>, SessionError> {
         let store = &mut self.database.store;
         let change = timings.measure("load", || store.update(&[], &self.files, changed))?;
+        if self.peak.is_far_above(store) {
+            self.engine = None;
+        }
         let (differs, data) = (!change.is_empty(), (Arc::new(change), &*store));
         let step = || step_or_start(&mut self.engine, Program::quotient, data, &self.settings);
         let engine = timings.measure("update", step)?;

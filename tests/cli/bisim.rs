@@ -61,6 +61,18 @@ fn the_watched_summary_is_that_of_a_fresh_run() {
 }
 
 #[test]
+fn the_watched_summary_goes_on_after_nearly_all_edges_have_gone() {
+    let star = |leaves: usize| String::from_iter((1..=leaves).map(|leaf| format!("0 {leaf}\n")));
+    let sandbox = Sandbox::with(&[("a.edges", &star(20_000))]);
+    let watching = Watching::command(&sandbox, &["bisim", "--watch", "a.edges"]);
+    for next in [star(2), star(2) + "2 3\n", star(1)] {
+        let live: Value = serde_json::from_str(&watching.line()).unwrap();
+        assert_eq!(live, summary(&sandbox, &["a.edges"]));
+        sandbox.save("a.edges", &next);
+    }
+}
+
+#[test]
 fn the_watched_summary_outlives_a_broken_file_and_follows_new_links() {
     let sandbox = Sandbox::with(&[("a.wdb", "a = {"), ("b.wdb", "b = { x:b }")]);
     let watching = Watching::command(&sandbox, &["bisim", "--watch", "a.wdb"]);

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::spelling::Former;
 use super::{NamedRows, Spelling, lines};
-use crate::model::{Shrink, SetId, Value};
+use crate::model::{SetId, Shrink, Value};
 use crate::store::SetSource;
 
 /// What one epoch did to the relations, and to the names of the sets in them.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
-use crate::model::{Shrink, AtomText, Field, Labels, Location, SetId, Value};
+use crate::model::{AtomText, Field, Labels, Location, SetId, Shrink, Value};
 use crate::store::SetSource;
 
 /// Knows which simple names are ambiguous, and outlives the store's knowledge of a set's name.

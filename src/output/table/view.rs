@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use super::cells::CellReader;
 use super::{TableCell, TableRow, TableValue};
 use crate::delta::{CellForm, CellOutput, ColumnOutputs, TableOutputs};
-use crate::model::{Shrink, Edge, SetId, Value, sort_in_parallel};
+use crate::model::{Edge, SetId, Shrink, Value, sort_in_parallel};
 use crate::output::set_view::{elements, turned};
 use crate::runtime::{RowOrder, Rows};
 use crate::store::{Naming, Store};

@@ -45,8 +45,9 @@ pub(crate) fn distinct_in_order<'scope, T: Timestamp, R: Row>(
             for (row, diff) in change.rows().iter() {
                 let (row, now) = (&row[..arity], time.round());
                 let history = cursor.group(row).iter();
-                let mut history =
-                    history.map(|(row, diff)| (row.get(arity).map_or(0, |it| it.0), diff)).peekable();
+                let mut history = history
+                    .map(|(row, diff)| (row.get(arity).map_or(0, |it| it.0), diff))
+                    .peekable();
                 let (mut count, mut given, mut next) = (0, 0, Some(now));
                 while let Some(round) = next {
                     while let Some((_, more)) = history.next_if(|&(then, _)| then <= round) {

@@ -168,7 +168,11 @@ impl<C: Cursor> Cursor for FittedCursor<C> {
     }
 
     #[inline]
-    fn map_times<L: FnMut(C::TimeGat<'_>, C::DiffGat<'_>)>(&mut self, batch: &Self::Storage, read: L) {
+    fn map_times<L: FnMut(C::TimeGat<'_>, C::DiffGat<'_>)>(
+        &mut self,
+        batch: &Self::Storage,
+        read: L,
+    ) {
         self.0.map_times(&batch.0, read)
     }
 }

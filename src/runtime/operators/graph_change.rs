@@ -8,7 +8,7 @@ use crate::runtime::row::Row;
 use crate::runtime::timestamp::Diff;
 
 /// Until it is made [net](Self::make_net), its lists are in any order and may cancel.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct GraphChange {
     pub(super) added: Vec<Edge>,
     pub(super) removed: Vec<Edge>,

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use timely::dataflow::channels::pact::Exchange;
 use timely::dataflow::operators::Operator;
 
-use crate::model::{Shrink, SetId, Value};
+use crate::model::{SetId, Shrink, Value};
 use crate::runtime::EngineError;
 use crate::runtime::budget::Budget;
 use crate::runtime::row::Row;
@@ -28,7 +28,13 @@ struct Pool {
 }
 
 impl IdPool {
-    pub(crate) fn new(reserved: u32, worker: usize, workers: usize, budget: Budget, open: OpenEpoch) -> Self {
+    pub(crate) fn new(
+        reserved: u32,
+        worker: usize,
+        workers: usize,
+        budget: Budget,
+        open: OpenEpoch,
+    ) -> Self {
         Self(Rc::new(RefCell::new(Pool {
             next: reserved + worker as u32,
             stride: workers as u32,

@@ -1,6 +1,5 @@
 //! Joins and antijoins, by each strategy.
 
-
 use super::once;
 use super::once::Match;
 use crate::ir::Index;
@@ -56,7 +55,13 @@ impl Combiner {
     }
 
     #[inline]
-    pub(super) fn combine_cells<R: Row>(&mut self, key: &[Value], ours: &[Value], theirs: &[Value], side: Side) -> Option<R> {
+    pub(super) fn combine_cells<R: Row>(
+        &mut self,
+        key: &[Value],
+        ours: &[Value],
+        theirs: &[Value],
+        side: Side,
+    ) -> Option<R> {
         let pieces = if side == Side::Right { [key, ours, theirs] } else { [key, theirs, ours] };
         let mut cells = self.cells.iter_mut();
         for (piece, arity) in pieces.into_iter().zip(self.arities) {

@@ -83,7 +83,8 @@ pub(crate) fn merge_join<'scope, T: Timestamp, R: Row>(
                     for IndexVersion { time, change, rows } in versions.drain(..) {
                         seen[own] = rows;
                         let other = seen[1 - own].clone();
-                        if !other.is_empty() || (pairing, side) == (Pairing::Unmatched, Side::Right) {
+                        if !other.is_empty() || (pairing, side) == (Pairing::Unmatched, Side::Right)
+                        {
                             let matching = Matching { time, change, done: 0, other, side, pairing };
                             pending.push_back((stamp.retain_stamp(0), matching));
                         }
@@ -116,7 +117,11 @@ struct Matching<T> {
 
 impl<T: Timestamp> Matching<T> {
     /// Takes one turn, and tells whether it was the last.
-    fn advance<R: Row>(&mut self, combiner: &mut Combiner, mut give: impl FnMut((R, T, Diff))) -> bool {
+    fn advance<R: Row>(
+        &mut self,
+        combiner: &mut Combiner,
+        mut give: impl FnMut((R, T, Diff)),
+    ) -> bool {
         let mut ahead = self.change.rows().range(self.done..self.change.len());
         let (mut cursor, mut partners, mut pairs) = (self.other.cursor(), Vec::new(), 0);
         let [width, rest] = combiner.arities(self.side);
@@ -130,7 +135,9 @@ impl<T: Timestamp> Matching<T> {
                 }
                 for &Partner { index, round, diff: factor } in &partners {
                     let theirs = if rest == 0 { &[] } else { &others.row(index)[width..] };
-                    if let Some(row) = combiner.combine_cells(key, &ours[width..], theirs, self.side) {
+                    if let Some(row) =
+                        combiner.combine_cells(key, &ours[width..], theirs, self.side)
+                    {
                         give((row, self.time.in_round(round), diff * factor));
                     }
                 }
@@ -153,7 +160,9 @@ impl<T: Timestamp> Matching<T> {
             let round = row.get(arity).map_or(now, |round| round.0.max(now));
             let diff = if is_negated { -diff } else { diff };
             match partners.last_mut() {
-                Some(last) if last.round == round && others.row(last.index)[..arity] == row[..arity] => {
+                Some(last)
+                    if last.round == round && others.row(last.index)[..arity] == row[..arity] =>
+                {
                     last.diff += diff;
                     partners.pop_if(|last| last.diff == 0);
                 }

@@ -6,7 +6,7 @@ use timely::dataflow::channels::pact::Exchange;
 use timely::dataflow::operators::Operator;
 
 use super::identify::History;
-use crate::model::{Shrink};
+use crate::model::Shrink;
 use crate::runtime::row::Row;
 use crate::runtime::timestamp::{Collection, Diff, Timestamp, leave};
 

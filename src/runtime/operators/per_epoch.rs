@@ -1,7 +1,7 @@
 //! Operators outside all loops, which see one epoch whole before the next.
 
-use differential_dataflow::consolidation::consolidate;
 use differential_dataflow::ExchangeData;
+use differential_dataflow::consolidation::consolidate;
 use foldhash::HashMap;
 
 use super::gather::gather;

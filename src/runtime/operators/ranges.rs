@@ -9,7 +9,7 @@ use foldhash::HashMap;
 use super::per_epoch::{by_group, each_epoch};
 use super::sorted_rows::SortedRows;
 use crate::ir::{Collation, RangeJoin, SortKey, Test};
-use crate::model::{Shrink, Label, Labels, Value, is_decimal};
+use crate::model::{Label, Labels, Shrink, Value, is_decimal};
 use crate::runtime::budget::Meter;
 use crate::runtime::collation::passes_test;
 use crate::runtime::job::Job;

@@ -98,7 +98,8 @@ impl<W: Weight> Run<W> {
         sort_from(0, &mut order, &rows);
         let mut run = Self::with_capacity(rows.arity, rows.len());
         let row = |key: &u128| rows.row(*key as u32 as usize);
-        for equal in order.chunk_by(|one, other| one >> 32 == other >> 32 && row(one) == row(other)) {
+        for equal in order.chunk_by(|one, other| one >> 32 == other >> 32 && row(one) == row(other))
+        {
             let mut weight = W::zero();
             equal.iter().for_each(|key| weight.plus_equals(&rows.weights[*key as u32 as usize]));
             run.push(row(&equal[0]), weight);

@@ -1,6 +1,5 @@
 //! The one way from a location to its text.
 
-use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
@@ -11,7 +10,7 @@ use url::Url;
 use super::container::decompressed;
 use super::decode::{Hints, decode};
 use super::download::Download;
-use super::limited::read_limited;
+use super::limited::{read_file, read_limited};
 use super::maps::Maps;
 use super::remote::Remote;
 use super::{Fingerprint, Version};
@@ -200,12 +199,6 @@ impl Fetcher {
             Err(_) => false,
         }
     }
-}
-
-fn read_file(path: &Path, max_size: u64) -> io::Result<Vec<u8>> {
-    let file = File::open(path)?;
-    let size = file.metadata()?.len();
-    read_limited(file, size, max_size)
 }
 
 fn describe(error: &io::Error) -> String {

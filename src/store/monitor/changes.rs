@@ -51,12 +51,18 @@ impl ChangeMonitor {
 
     /// Returns once something is pending, or at a waker's call, and with nothing at `deadline`.
     /// `is_failing` says that the store's last update failed.
-    pub(crate) fn wait(&mut self, store: &Store, is_failing: bool, deadline: Option<Instant>) -> Option<PendingChanges> {
+    pub(crate) fn wait(
+        &mut self,
+        store: &Store,
+        is_failing: bool,
+        deadline: Option<Instant>,
+    ) -> Option<PendingChanges> {
         let polls = !self.remote.is_empty() || self.sources.contains(&None);
         let first_poll = || Instant::now().checked_add(self.poll);
         self.next_poll = self.next_poll.or_else(first_poll).filter(|_| polls);
         loop {
-            let SavedFiles { files, certain } = self.watcher.wait(self.next_poll.into_iter().chain(deadline).min());
+            let SavedFiles { files, certain } =
+                self.watcher.wait(self.next_poll.into_iter().chain(deadline).min());
             let data = files.iter().filter_map(|path| self.local.get(path)).flatten();
             let mut pending = PendingChanges {
                 sources: files.iter().any(|path| self.is_source(path)),
