@@ -59,8 +59,10 @@ impl<'a> PairReader<'a> {
 fn distinct<'a>(pairs: &'a mut [Pair], seen: &mut HashSet<Pair>) -> &'a mut [Pair] {
     match pairs.len() {
         ..=1 => pairs,
-        ..=FEW => retain(pairs, |kept, pair| kept.iter().fold(true, |new, it| new & (*it != pair))),
-        ..=MANY => {
+        len if len <= FEW => {
+            retain(pairs, |kept, pair| kept.iter().fold(true, |new, it| new & (*it != pair)))
+        }
+        len if len <= MANY => {
             seen.clear();
             retain(pairs, |kept, pair| kept.last() != Some(&pair) && seen.insert(pair))
         }

@@ -42,7 +42,9 @@ pub(super) fn distinct<'scope, T: Timestamp, R: Row>(
         arrange_core(rows, by_row, "Arrange", KeyBatcher::<R, T, Diff>::new);
     let new = || {
         CursorTactic::<RowBatch<T, R>, RowBatch<T, R>, KeyBuilder<R, T, Diff>, _, _>::new(
-            correct_presence::<R>,
+            |_: &R, count: &[(&(), Diff)], given: &mut Vec<_>, change: &mut Vec<_>| {
+                correct_presence(count, given, change)
+            },
             fill_batch::<T, R>,
         )
     };
@@ -51,12 +53,7 @@ pub(super) fn distinct<'scope, T: Timestamp, R: Row>(
     present.as_collection(|row, ()| row.clone())
 }
 
-fn correct_presence<R>(
-    _: &R,
-    count: &[(&(), Diff)],
-    given: &mut Vec<((), Diff)>,
-    change: &mut Vec<((), Diff)>,
-) {
+fn correct_presence(count: &[(&(), Diff)], given: &[((), Diff)], change: &mut Vec<((), Diff)>) {
     let given: Diff = given.iter().map(|((), diff)| diff).sum();
     let missing = Diff::from(!count.is_empty()) - given;
     change.extend((missing != 0).then_some(((), missing)));
