@@ -4,12 +4,11 @@ use crate::support::Sandbox;
 use crate::watching::Watching;
 
 const PEOPLE: &str =
-    "name,city,age,note\nAda,Oslo,36,a\nBo,Rome,x,b\nCy,Oslo,41,c\nDi,Rome,29,d\nEd,Oslo,n/a,e\n";
+    "name,city,age,note\nAda,Oslo,36,a\nBo,Rome,52,b\nCy,Oslo,41,c\nDi,Rome,29,d\nEd,Oslo,n/a,e\n";
 
 fn edges_held(sandbox: &Sandbox, query: &str) -> usize {
     let messages = sandbox.run(&["run", "--timings", "-e", query]).stderr;
-    let words = Vec::from_iter(messages.split_whitespace());
-    words[words.iter().position(|word| word.starts_with("edges")).unwrap() - 1].parse().unwrap()
+    messages.split("edges: ").nth(1).unwrap().lines().next().unwrap().parse().unwrap()
 }
 
 #[test]

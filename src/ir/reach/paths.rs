@@ -215,9 +215,7 @@ impl Tracer<'_> {
             // It may be the one edge of any atom.
             self.read_whole(State::ANYWHERE);
         }
-        let guard =
-            Guard { condition: condition_on(self.program, &edge[2..], body), ..Guard::ALWAYS };
-        let member = self.step(edge, guard, bindings);
+        let member = self.step(edge, self.guard(&edge[2..], body, bindings), bindings);
         bind(&edge[2], member, bindings);
     }
 
@@ -234,10 +232,7 @@ impl Tracer<'_> {
             Selection::Containers if operands[1].var().is_some() => {
                 self.step(operands, Guard::ON_THE_WAY, bindings)
             }
-            _ => {
-                let condition = condition_on(self.program, &inside, body);
-                self.step(operands, Guard { condition, ..Guard::ALWAYS }, bindings)
-            }
+            _ => self.step(operands, self.guard(&inside, body, bindings), bindings),
         };
         inside.iter().for_each(|operand| bind(operand, member, bindings));
         let is_read =
@@ -246,6 +241,14 @@ impl Tracer<'_> {
             self.read_whole(member);
         }
         operands[1..].iter().for_each(|operand| bind(operand, self.no_set, bindings));
+    }
+
+    /// Only where the step binds `member` do the literals that test it go on from the step's end.
+    fn guard(&self, member: &[Operand], body: &[Literal], bindings: &Bindings) -> Guard {
+        match member.iter().filter_map(Operand::var).any(|var| bindings.contains_key(&var)) {
+            true => Guard::ALWAYS,
+            false => Guard { condition: condition_on(self.program, member, body), ..Guard::ALWAYS },
+        }
     }
 
     /// From the set and the label that `operands` start with, to the members.

@@ -70,12 +70,8 @@ impl PathAutomaton {
         self.moves[part.0 as usize].within.push(whole);
     }
 
+    /// What its guard asks about must be reached from where it leads.
     pub(crate) fn add_transition(&mut self, from: State, transition: Transition) {
-        // A reader must see what the guard asks about.
-        transition.guard.condition.each_test(&mut |child| {
-            let (label, guard) = (Some(child.label.clone()), Guard::ALWAYS);
-            self.add_transition(transition.to, Transition { label, guard, to: State::WHOLE });
-        });
         self.moves[from.0 as usize].transitions.push(transition);
     }
 

@@ -72,11 +72,4 @@ impl<T> Condition<T> {
             Self::Any(choices) => choices.iter().any(|choice| choice.holds(passes)),
         }
     }
-
-    pub(super) fn each_test(&self, visit: &mut impl FnMut(&T)) {
-        match self {
-            Self::Is(test) => visit(test),
-            Self::All(inner) | Self::Any(inner) => inner.iter().for_each(|it| it.each_test(visit)),
-        }
-    }
 }

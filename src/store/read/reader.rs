@@ -13,13 +13,15 @@ use super::folder::Folder;
 use super::graph::{is_listing, read_listing};
 use super::parse::{Parser, refuse_zeros};
 use super::xml::{DtdFiles, read_elements};
-use crate::model::Location;
+use crate::model::{Location, release_free_pages};
 use crate::store::chunk::FileIndex;
 use crate::store::document::{Content, Revision};
 use crate::store::error::{Fault, FilePosition};
 use crate::store::fetch::{Fetched, Fetcher};
 use crate::store::projection::Projection;
 use crate::store::{DataError, FileOptions, GraphFile, InputFormat, ReadOptions};
+
+const LONG_TEXT_BYTES: u64 = 16 << 20;
 
 /// A file to read.
 pub(crate) struct Request {
@@ -140,14 +142,13 @@ impl FileReader {
         }
         let projection =
             request.projection.clone().filter(|_| revision.documents().any(|it| it.is_projected));
-        Ok(Revision {
-            projection,
-            is_on_disk,
-            bytes: text.len() as u64,
-            version,
-            side_versions,
-            ..revision
-        })
+        let bytes = text.len() as u64;
+        drop(text);
+        // Far less than the text is kept, so a run would hardly use its pages again.
+        if projection.is_some() && !options.live && bytes > LONG_TEXT_BYTES {
+            release_free_pages();
+        }
+        Ok(Revision { projection, is_on_disk, bytes, version, side_versions, ..revision })
     }
 
     /// Reads a file and keeps the outcome for the next [`Self::read`]. `None` if that is an error.

@@ -79,7 +79,7 @@ impl<'a> Rows<'a> {
                 _ => syntax.plain_cell(start),
             };
             row.cells.push(match cell {
-                Cow::Borrowed(cell) => cell.trim().into(),
+                Cow::Borrowed(cell) => trimmed(cell).into(),
                 Cow::Owned(cell) => cell.trim().to_owned().into(),
             });
             let Some(next) = syntax.delimiter.strip(after) else {
@@ -92,6 +92,17 @@ impl<'a> Rows<'a> {
             row.cells.truncate(row.extent());
         }
         Ok(())
+    }
+}
+
+/// Most cells are seen at a glance to need no trimming.
+#[inline]
+fn trimmed(cell: &str) -> &str {
+    let is_bare = |byte: Option<&u8>| byte.is_some_and(u8::is_ascii_graphic);
+    if is_bare(cell.as_bytes().first()) && is_bare(cell.as_bytes().last()) {
+        cell
+    } else {
+        cell.trim()
     }
 }
 

@@ -270,6 +270,9 @@ impl<'a, H: Handler> Walk<'a, H> {
         }
         self.flush_text().map_err(|fault| source.adopt(fault, offset))?;
         let declarations = self.body.dtd.attributes_of(name);
+        if parser.is_bare() && declarations.is_none() {
+            return self.open(name, &[], source, offset);
+        }
         let mut attributes = SmallVec::<[Attribute<'_>; 8]>::new();
         let mut seen = SeenNames::default();
         while let Some(written) = parser.attribute()? {
@@ -296,9 +299,20 @@ impl<'a, H: Handler> Walk<'a, H> {
                 }
             }
         }
+        self.open(name, &attributes, source, offset)
+    }
+
+    #[inline]
+    fn open(
+        &mut self,
+        name: &'a str,
+        attributes: &[Attribute<'_>],
+        source: &Source<'a>,
+        offset: usize,
+    ) -> Result<(), Fault> {
         self.open.push((name, offset));
         self.follows_sibling = false;
-        let tag = Tag { name, attributes: &attributes, offset: source.in_document(offset) };
+        let tag = Tag { name, attributes, offset: source.in_document(offset) };
         self.handler.start(&tag).map_err(|fault| source.adopt(fault, offset))
     }
 

@@ -89,6 +89,10 @@ impl<'a> TagParser<'a> {
         Self { text: name, start, name_end: name.len(), done: name.len() }
     }
 
+    pub(super) fn is_bare(&self) -> bool {
+        self.name_end == self.text.len()
+    }
+
     pub(super) fn name(&self) -> &'a str {
         &self.text[..self.name_end]
     }
