@@ -21,7 +21,7 @@ pub(super) fn predecessors(old: &Forest, new: &Forest) -> Vec<Option<u32>> {
     if old.len() == old.roots.len() {
         return predecessors;
     }
-    let (old, new) = (Revision::new(old), Revision::new(new));
+    let (old, new) = (Side::new(old), Side::new(new));
     let mut matcher =
         Matcher { old, new, predecessors, unvisited: Vec::new(), scratch: Default::default() };
     for (old, &root) in matcher.new.sets.roots.iter().enumerate() {
@@ -32,7 +32,7 @@ pub(super) fn predecessors(old: &Forest, new: &Forest) -> Vec<Option<u32>> {
     matcher.predecessors
 }
 
-struct Revision<'a> {
+struct Side<'a> {
     sets: &'a Forest,
     /// The anonymous sets, each before its members.
     anonymous: Vec<u32>,
@@ -55,7 +55,7 @@ impl Child {
     }
 }
 
-impl<'a> Revision<'a> {
+impl<'a> Side<'a> {
     fn new(sets: &'a Forest) -> Self {
         let (digests, paired) = (vec![0; sets.len()], vec![false; sets.len()]);
         let mut version = Self { sets, anonymous: sets.holders_first(), digests, paired };
@@ -89,8 +89,8 @@ impl<'a> Revision<'a> {
 }
 
 struct Matcher<'a> {
-    old: Revision<'a>,
-    new: Revision<'a>,
+    old: Side<'a>,
+    new: Side<'a>,
     predecessors: Vec<Option<u32>>,
     /// Pairs whose members have yet to be paired.
     unvisited: Vec<(usize, usize)>,

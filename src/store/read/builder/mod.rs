@@ -8,10 +8,11 @@ mod finish;
 mod input;
 mod names;
 mod notes;
+mod projecting;
 mod recorder;
 mod state;
 
-pub(super) use self::elements::Key;
 pub(super) use self::input::{Extent, Input};
 pub(super) use self::notes::hash_of;
+pub(super) use self::projecting::Key;
 pub(super) use self::state::{Builder, Name};

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::events::Body;
+use super::body::Body;
 use super::handler::{Attribute, Handler, Tag};
 use super::prolog::Prolog;
 use super::text::{add_attribute, add_text};

@@ -4,47 +4,25 @@
 //! checks are here.
 
 use std::borrow::Cow;
-use std::ops::Range;
-use std::sync::OnceLock;
 
 use quick_xml::events::Event;
 use smallvec::SmallVec;
 
 use super::attribute_list::Declared;
+use super::body::Body;
 use super::characters::excerpt;
-use super::dtd::Dtd;
 use super::entities::{Expander, MAX_NESTING, Replacement, Scope, endless};
-use super::files::ExternalFiles;
 use super::handler::{Attribute, Handler, Tag};
 use super::markup::{
     SeenNames, TagParser, check_comment, check_instruction, lone_ampersand, malformed,
     misplaced_declaration, tokenizer,
 };
 use super::names::name_length;
-use super::prolog::Prolog;
-use super::xhtml;
-use crate::store::Limits;
 use crate::store::chunk::{Boundary, Nesting};
-use crate::store::document::Document;
 use crate::store::error::{Fault, FilePosition};
-use crate::store::read::builder::Builder;
 use crate::store::read::pieces::Stop;
 
-/// A document from its root element on.
-pub(super) struct Body<'a> {
-    pub(super) text: &'a str,
-    pub(super) prolog: &'a Prolog<'a>,
-    pub(super) dtd: &'a Dtd,
-    pub(super) files: Option<&'a ExternalFiles<'a>>,
-    pub(super) limits: &'a Limits,
-    pub(super) uses_xhtml: OnceLock<bool>,
-}
-
 impl Body<'_> {
-    pub(super) fn start(&self) -> Boundary {
-        Boundary::plain(self.prolog.root_offset)
-    }
-
     /// Goes on to a start tag that follows its sibling and that `stop` allows, or else to the end.
     /// `spent` counts the bytes that entities add.
     pub(super) fn walk(
@@ -83,26 +61,6 @@ impl Body<'_> {
             offset,
             nesting: Nesting::Xml { tags, bindings: walk.handler.bindings() },
         }))
-    }
-
-    /// Ends a document of which only a stretch may have been walked.
-    pub(super) fn finish(&self, mut builder: Builder<'_>) -> Result<Document, Fault> {
-        const XHTML: &str = "entities of XHTML";
-        if self.uses_xhtml.get().is_some() {
-            builder.note(XHTML);
-        } else if builder.input.had(XHTML) && !xhtml::is_used(self.text, self.prolog) {
-            return Err(Fault::new(0, "the file no longer has the entities of XHTML"));
-        }
-        if self.dtd.entities.has_external() {
-            builder.forbid_patches();
-        }
-        builder.finish()
-    }
-
-    /// From the end of the tag before `boundary` to the end of the name after it.
-    pub(super) fn surroundings(&self, boundary: usize) -> Range<usize> {
-        let before = self.text.as_bytes()[..boundary].trim_ascii_end().len();
-        before - 1..self.text.len().min(boundary + 2 + name_length(&self.text[boundary + 1..]))
     }
 }
 

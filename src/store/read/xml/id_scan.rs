@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::events::Body;
+use super::body::Body;
 use super::handler::{Attribute, Handler, Tag};
 use super::ids::{IdRules, Selector};
 use crate::model::Texts;

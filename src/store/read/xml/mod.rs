@@ -1,6 +1,7 @@
 //! XML: XML-WDB if the root element says so, and otherwise ordinary XML.
 
 mod attribute_list;
+mod body;
 mod characters;
 mod dtd;
 mod dtd_syntax;

@@ -5,8 +5,8 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::attribute_list::Declared;
+use super::body::Body;
 use super::characters::excerpt;
-use super::events::Body;
 use super::evidence::Evidence;
 use super::handler::{Attribute, Handler, Tag};
 use super::id_scan::scan_ids;

@@ -1,7 +1,7 @@
 //! Reads the prolog and the DTD, and chooses the reader of the rest.
 
+use super::body::Body;
 use super::dtd::Dtd;
-use super::events::Body;
 use super::files::{DtdFiles, ExternalFiles};
 use super::ids::IdRules;
 use super::prolog::Prolog;

@@ -1,8 +1,8 @@
 //! XML that is no data, but says something in the attributes of its tags.
 
+use super::body::Body;
 use super::characters::check_characters;
 use super::dtd::Dtd;
-use super::events::Body;
 use super::handler::{Handler, Tag};
 use super::prolog::Prolog;
 use crate::store::Limits;
