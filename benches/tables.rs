@@ -69,9 +69,9 @@ fn edits(scratch: &Scratch) {
         let edit = |number: usize| {
             let file = number / 2 * 7;
             scratch.save(&format!("{file}.csv"), &sales(file, file, [9_000_000, 1][number % 2]));
-            let epoch = watching.epoch();
-            assert!(epoch.edges > 0, "the edit changes the result");
-            epoch.ms
+            // A save that a poll finds just before its event comes is followed by an empty epoch.
+            let mut epochs = std::iter::repeat_with(|| watching.epoch()).take(2);
+            epochs.find(|epoch| epoch.edges > 0).expect("the edit changes the result").ms
         };
         let edits: Samples = (0..40).map(edit).collect();
         table.row([
