@@ -3,9 +3,10 @@
 
 use std::path::Path;
 
-use crate::datalog::{OutputMode, check_rules, compile_rules};
+use crate::datalog::{CheckOptions, CompileOptions, OutputMode, check_rules, compile_rules};
 use crate::delta::check::{Command, Library};
 use crate::delta::{LowerOptions, Reach, compile_queries};
+use crate::ir::{ExecutionMode, Plan};
 use crate::model::{Location, Source};
 use crate::store::{InputFormat, read_in_isolation};
 
@@ -36,10 +37,17 @@ pub fn delta(text: &str) {
     }
 }
 
-/// Checks and compiles rules.
+/// Checks, compiles and plans rules of either dialect.
 pub fn datalog(text: &str) {
-    drop(match check_rules(&source(text), MAX_DEPTH) {
-        Ok(rules) => compile_rules(&rules, OutputMode::Rows, true).rules.to_string(),
+    let limits =
+        CheckOptions { max_depth: MAX_DEPTH, max_size: MAX_SIZE, ..CheckOptions::default() };
+    let options =
+        CompileOptions { mode: OutputMode::Rows, is_optimised: true, is_updatable: false };
+    drop(match check_rules(&source(text), &limits, &mut |_| None) {
+        Ok(rules) => {
+            let program = compile_rules(&rules, options).rules;
+            format!("{program}{}", Plan::of(&program, ExecutionMode::Live).nodes.len())
+        }
         Err(mistakes) => mistakes.render(false),
     });
 }

@@ -2,7 +2,8 @@
 //!
 //! A [`Session`], opened with [`Options`], compiles text into [`Queries`]. It can run them once,
 //! which gives an [`Answer`] for each, or start a [`Watch`], which keeps the answers current and
-//! tells of each [`Change`]. Nothing here prints, but for [`command_line`].
+//! tells of each [`Change`]. [`Rules`] does the same for Datalog, as facts are inserted and removed.
+//! Nothing here prints, but for [`command_line`].
 //!
 //! ```
 //! use hyperdelta::{Options, Session};
@@ -52,6 +53,6 @@ mod store;
 #[cfg(feature = "cli")]
 pub use cli::command_line;
 pub use session::{
-    Answer, Change, Edge, Error, ErrorKind, Mistake, Node, Options, Queries, Row, Session, Set,
-    Table, Watch,
+    Answer, Change, Edge, Error, ErrorKind, FactChange, Mistake, Node, Options, Queries, Row,
+    Rules, Session, Set, Table, Value, Watch,
 };

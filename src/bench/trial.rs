@@ -41,6 +41,7 @@ pub(crate) fn run_trials(
         mode: ExecutionMode::Live,
         profile: false,
         max_rows: None,
+        max_time: None,
     };
     let (labels, token) = (Labels::default(), CancellationToken::default());
     let mut engine = Engine::start(&Program::classes(), &[], &labels, settings, &token)?;

@@ -5,22 +5,27 @@ use std::io::{self, Write};
 use clap::Args;
 
 use super::failure::Failure;
+use super::flags::Preprocessing;
 use super::queries::QueryArguments;
 use super::terminal;
 use super::terminal::LoadBar;
-use crate::datalog::{CheckedRules, OutputMode, compile_rules};
+use crate::datalog::CheckedRules;
 use crate::delta::Reach;
 use crate::model::SetName;
-use crate::session::{Database, Script, ScriptInput, SessionError, Settings, Timings, read_rules};
+use crate::session::{Database, RuleOptions, Script, ScriptInput, SessionError, Settings, Timings};
 use crate::store::InputFormat;
 
-pub(super) fn check(Check { links, queries: arguments }: &Check) -> Result<(), Failure> {
+pub(super) fn check(
+    Check { links, preprocessing, queries: arguments }: &Check,
+) -> Result<(), Failure> {
     let mut timings = Timings::default();
     if *links {
         check_links(arguments, &mut timings)?;
     } else {
         let settings = arguments.flags.settings(&LoadBar::default())?;
-        timings.measure("check", || read_queries_and_rules(arguments, &settings))?;
+        timings.measure("check", || {
+            read_queries_and_rules(arguments, &preprocessing.options(), &settings)
+        })?;
     }
     if arguments.flags.timings {
         terminal::timings(&timings);
@@ -53,11 +58,14 @@ fn check_links(arguments: &QueryArguments, timings: &mut Timings) -> Result<(), 
     if dead.is_empty() { Ok(()) } else { Err(Failure::DeadLinks(dead.len())) }
 }
 
-pub(super) fn explain(Explain { before, queries: arguments }: &Explain) -> Result<(), Failure> {
+pub(super) fn explain(
+    Explain { before, preprocessing, queries: arguments }: &Explain,
+) -> Result<(), Failure> {
     let (settings, mut timings) =
         (arguments.flags.settings(&LoadBar::default())?, Timings::default());
-    let (script, rules) =
-        timings.measure("check", || read_queries_and_rules(arguments, &settings))?;
+    let (script, rules) = timings.measure("check", || {
+        read_queries_and_rules(arguments, &preprocessing.options(), &settings)
+    })?;
     let explain = |optimise| -> Result<String, Failure> {
         let mut programs = Vec::new();
         if rules.is_empty() || !script.queries.is_empty() {
@@ -69,9 +77,7 @@ pub(super) fn explain(Explain { before, queries: arguments }: &Explain) -> Resul
             );
         }
         programs.extend(
-            rules
-                .iter()
-                .map(|own| compile_rules(own, OutputMode::Rows, optimise).rules.to_string()),
+            rules.iter().map(|own| RuleOptions::default().compile(own, optimise).rules.to_string()),
         );
         Ok(programs.join("\n"))
     };
@@ -89,6 +95,7 @@ pub(super) fn explain(Explain { before, queries: arguments }: &Explain) -> Resul
 /// Checks all the inputs, whichever language each is in, and fails with the mistakes of all.
 fn read_queries_and_rules(
     arguments: &QueryArguments,
+    options: &RuleOptions,
     settings: &Settings,
 ) -> Result<(Script, Vec<CheckedRules>), Failure> {
     let (mut rules, mut mistakes) = (Vec::new(), Vec::new());
@@ -102,7 +109,8 @@ fn read_queries_and_rules(
     let script = Script::read(&arguments.query_inputs()?, settings)
         .or_else(|error| note(error).map(|()| Script::default()))?;
     for path in arguments.rule_files() {
-        read_rules(path, settings, &mut Vec::new())
+        options
+            .read(path, settings, &mut Vec::new())
             .map(|own| rules.push(own))
             .or_else(&mut note)?;
     }
@@ -121,6 +129,8 @@ pub(super) struct Check {
     #[arg(long)]
     pub(super) links: bool,
     #[command(flatten)]
+    preprocessing: Preprocessing,
+    #[command(flatten)]
     pub(super) queries: QueryArguments,
 }
 
@@ -129,6 +139,8 @@ pub(super) struct Explain {
     /// Also print the rules as they are before the optimiser
     #[arg(long, conflicts_with = "no_optimise")]
     pub(super) before: bool,
+    #[command(flatten)]
+    preprocessing: Preprocessing,
     #[command(flatten)]
     pub(super) queries: QueryArguments,
 }

@@ -7,6 +7,7 @@ use std::process::ExitCode;
 use super::terminal;
 use crate::bench::{BenchError, UnsupportedFormat};
 use crate::links::SiteError;
+use crate::output::WriteError;
 use crate::runtime::ClusterError;
 use crate::session::{Error, ErrorKind, SessionError};
 
@@ -24,6 +25,8 @@ pub(super) enum Failure {
     Output(#[from] io::Error),
     #[error("cannot write {}: {}", .0.display(), .1)]
     File(PathBuf, io::Error),
+    #[error("{0}")]
+    Stream(String),
     #[error("dead links: {0}")]
     DeadLinks(usize),
     #[error(transparent)]
@@ -41,6 +44,15 @@ pub(super) enum Failure {
 impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         Self::Session(error.into_inner())
+    }
+}
+
+impl From<WriteError> for Failure {
+    fn from(error: WriteError) -> Self {
+        match error {
+            WriteError::Output(error) => Self::Output(error),
+            WriteError::File(path, error) => Self::File(path, error),
+        }
     }
 }
 
@@ -69,6 +81,7 @@ impl Failure {
             Self::Usage(_) | Self::Generate(_) => USAGE,
             Self::Output(_)
             | Self::Site(_)
+            | Self::Stream(_)
             | Self::DeadLinks(_)
             | Self::Bench(_)
             | Self::Cluster(_)

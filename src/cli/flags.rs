@@ -14,7 +14,7 @@ use crate::links::{FactSources, Oracle};
 use crate::model::NameError;
 use crate::model::{Location, SetName};
 use crate::output::Style;
-use crate::session::{DEFAULT_MAX_QUERY_DEPTH, Settings};
+use crate::session::{DEFAULT_MAX_QUERY_DEPTH, RuleOptions, Settings};
 use crate::store::{InputFormat, Limits, Naming, OutputFormat, ReadOptions, TextMode};
 use crate::store::{ReadRule, TextEncoding};
 
@@ -145,6 +145,29 @@ pub(super) struct Polling {
     pub(super) poll: Duration,
 }
 
+// The flags of the commands that read rules.
+#[derive(Args)]
+pub(super) struct Preprocessing {
+    /// Look for the files that rules include in DIR too; may be repeated
+    #[arg(short = 'I', long, value_name = "DIR")]
+    include_dir: Vec<PathBuf>,
+    /// Define macros of rules, parted by spaces; may be repeated
+    #[arg(short = 'M', long = "macro", value_name = "NAME[=TEXT]")]
+    macros: Vec<String>,
+}
+
+impl Preprocessing {
+    pub(super) fn options(&self) -> RuleOptions {
+        let macros =
+            self.macros.iter().flat_map(|it| it.split_whitespace()).map(str::to_owned).collect();
+        RuleOptions {
+            include_directories: self.include_dir.clone(),
+            macros,
+            ..RuleOptions::default()
+        }
+    }
+}
+
 impl Flags {
     pub(super) fn settings(&self, bar: &LoadBar) -> Result<Settings, Failure> {
         let directory = std::env::current_dir()
@@ -199,6 +222,7 @@ impl Flags {
             optimise: !self.no_optimise,
             profile: self.timings,
             max_rows: None,
+            max_time: None,
             workers: self.workers,
             data,
             eager: self.eager,
@@ -279,7 +303,7 @@ fn parse_encoding(text: &str) -> Result<TextEncoding, &'static str> {
         .ok_or("expected the name of an encoding, such as latin1 or shift_jis")
 }
 
-fn parse_workers(text: &str) -> Result<NonZeroUsize, String> {
+pub(super) fn parse_workers(text: &str) -> Result<NonZeroUsize, String> {
     let workers = text.parse::<NonZeroUsize>().ok().filter(|workers| workers.get() <= MAX_WORKERS);
     workers.ok_or_else(|| format!("expected a number from 1 to {MAX_WORKERS}"))
 }

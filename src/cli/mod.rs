@@ -12,6 +12,7 @@ mod destination;
 mod failure;
 mod flags;
 mod generate;
+mod live_rules;
 mod outline;
 mod queries;
 mod query;

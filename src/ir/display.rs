@@ -8,7 +8,7 @@ use super::program::SetSource;
 use super::{
     Constant, Definition, Literal, Operand, Program, Reducer, RelationId, Rule, SortKey, Test, Var,
 };
-use crate::model::{Comparison, Facet, LabelRelation};
+use crate::model::{Comparison, Facet, Function, Functor, LabelRelation};
 
 const LINE_WIDTH: usize = 100;
 
@@ -156,7 +156,7 @@ impl Printer<'_> {
             }
             Literal::Apply(function, arguments, result) => {
                 let arguments: Vec<_> = arguments.iter().map(show).collect();
-                format!("{} = {}({})", show(result), snake_case(function), arguments.join(", "))
+                format!("{} = {}({})", show(result), show_function(*function), arguments.join(", "))
             }
             Literal::Atom(id, operands) => {
                 let operands: Vec<_> = operands.iter().map(show).collect();
@@ -184,6 +184,10 @@ impl Printer<'_> {
             Constant::Empty => "{}".to_owned(),
             Constant::Built(number) => format!("${number}"),
             Constant::Nothing => "none".to_owned(),
+            Constant::Bits(bits) => bits.cast_signed().to_string(),
+            Constant::Record(cells) => {
+                format!("[{}]", Vec::from_iter(cells.iter().map(|it| self.constant(it))).join(", "))
+            }
         }
     }
 }
@@ -198,7 +202,9 @@ fn show_test(test: Test, left: &str, right: &str) -> String {
     };
     match test {
         Test::Number(order) => format!("number({left}) {} number({right})", sign(order)),
-        Test::Text(LabelRelation::Compare(order)) => format!("{left} {} {right}", sign(order)),
+        Test::Text(LabelRelation::Compare(order)) | Test::Cells(_, order) => {
+            format!("{left} {} {right}", sign(order))
+        }
         Test::Order(order) => format!("value({left}) {} value({right})", sign(order)),
         Test::HasValue | Test::IsNoNumber | Test::IsUndefined => {
             format!("{}({left})", snake_case(test))
@@ -206,6 +212,22 @@ fn show_test(test: Test, left: &str, right: &str) -> String {
         Test::Text(LabelRelation::StartsWith) => format!("starts_with({left}, {right})"),
         Test::Text(LabelRelation::EndsWith) => format!("ends_with({left}, {right})"),
         Test::Text(LabelRelation::Contains) => format!("contains({left}, {right})"),
+    }
+}
+
+fn show_function(function: Function) -> String {
+    match function {
+        Function::Typed(Functor::Arithmetic(operation, _)) => snake_case(operation),
+        Function::Typed(Functor::Convert { to, .. } | Functor::Parse(to)) => {
+            format!("to_{}", to.name())
+        }
+        Function::Typed(Functor::Spell(_)) => "to_string".to_owned(),
+        Function::Typed(Functor::Range(_)) => "range".to_owned(),
+        Function::Typed(Functor::Field { branch, index }) => {
+            format!("field_{index}_of_branch_{branch}")
+        }
+        Function::Typed(functor) => snake_case(functor),
+        _ => snake_case(function),
     }
 }
 
@@ -217,7 +239,9 @@ fn show_reducer(reducer: &Reducer) -> String {
         keys.iter().map(key).collect::<Vec<_>>().join(", ")
     };
     match reducer {
-        Reducer::Sum | Reducer::Average => snake_case(reducer),
+        Reducer::Sum | Reducer::Total(_) => "sum".to_owned(),
+        Reducer::Average | Reducer::Mean(_) => "average".to_owned(),
+        Reducer::Rank(keys) => format!("ranks in order ({})", order(keys)),
         Reducer::List(keys) => format!("list in order ({})", order(keys)),
         Reducer::Top { keys, limit } => format!("first {limit} in order ({})", order(keys)),
     }

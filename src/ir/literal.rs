@@ -7,7 +7,7 @@ use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
 use super::RelationId;
-use crate::model::{Function, Test};
+use crate::model::{Function, Test, Value, pack_record};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Var(pub(crate) u32);
@@ -24,6 +24,26 @@ pub(crate) enum Constant {
     Built(u32),
     /// Fills the label and member of a row that only says that a set exists.
     Nothing,
+    /// The bits of a typed number.
+    Bits(u32),
+    /// The number of its branch, and its fields.
+    Record(Arc<[Constant]>),
+}
+
+impl Constant {
+    /// The value of one that is no set. `label` gives that of a text.
+    pub(crate) fn intern(&self, label: &mut impl FnMut(&str) -> Value) -> Value {
+        match self {
+            Self::Label(text) => label(text),
+            Self::Bits(bits) => Value(*bits),
+            Self::Record(cells) => {
+                let mut text = String::new();
+                pack_record(&Vec::from_iter(cells.iter().map(|it| it.intern(label))), &mut text);
+                label(&text)
+            }
+            Self::Name(_) | Self::Empty | Self::Built(_) | Self::Nothing => Value::NONE,
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -79,7 +99,8 @@ pub(crate) enum Literal {
     /// Identity, not bisimilarity. Where it binds a variable, that is usually the first.
     Same(Operand, Operand),
     Test(Test, Operand, Operand),
-    /// The last is the function of the others. There always is one, though perhaps no label.
+    /// The last is the function of the others. A function of labels always gives one value, though
+    /// perhaps no label.
     Apply(Function, Vec<Operand>, Operand),
     Not(Body),
     Or(Vec<Body>),
@@ -193,10 +214,11 @@ pub(crate) fn is_false(body: &[Literal]) -> bool {
 
 /// `left = right`, decided at once where it can be.
 pub(crate) fn same(left: Operand, right: Operand) -> Body {
-    use Constant::Label;
+    use Constant::{Bits, Label};
     match (&left, &right) {
         _ if left == right => Body::new(),
-        (Operand::Constant(Label(_)), Operand::Constant(Label(_))) => vec![Literal::FALSE],
+        (Operand::Constant(Label(_)), Operand::Constant(Label(_)))
+        | (Operand::Constant(Bits(_)), Operand::Constant(Bits(_))) => vec![Literal::FALSE],
         _ => vec![Literal::Same(left, right)],
     }
 }

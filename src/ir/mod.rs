@@ -24,7 +24,7 @@ pub(crate) use self::plan::{
     Cell, ExecutionMode, Index, MapFilterProject, Need, Node, NodeId, Operator, Plan, Predicate,
     RangeJoin,
 };
-pub(crate) use self::program::{Access, Definition, Input, Program};
+pub(crate) use self::program::{Access, Definition, Input, LoopId, Program};
 pub(crate) use self::reach::paths_reached;
 pub(crate) use self::reducer::{Collation, Reducer, SortKey};
 pub(crate) use self::relation_id::RelationId;

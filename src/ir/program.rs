@@ -26,6 +26,8 @@ pub(crate) enum Input {
     Unread,
     /// `(Set)`: the stored sets that are written with one element twice.
     Repeating,
+    /// The facts of the relation with this number. Rows may repeat, unless the run is live.
+    Facts(usize),
 }
 
 /// Stored sets that may be compared.
@@ -127,6 +129,8 @@ pub(crate) struct Relation {
     pub(crate) access: Access,
     /// If known, how many columns determine the rest, which may go where nothing reads them.
     pub(crate) key: Option<usize>,
+    /// Whether it fixes an order of joins, and so must not be unfolded into its reader.
+    pub(crate) is_pinned: bool,
     /// The loops whose rounds it varies with.
     pub(crate) loops: Loops,
     pub(crate) place: Option<Place>,
@@ -223,6 +227,7 @@ impl Program {
             definition,
             access,
             key: None,
+            is_pinned: false,
             loops,
             place,
         });
@@ -245,6 +250,10 @@ impl Program {
     pub(crate) fn set_key(&mut self, id: RelationId, columns: usize) {
         let key = &mut self.relations[id.index()].key;
         *key = Some(columns).max(*key);
+    }
+
+    pub(crate) fn pin(&mut self, id: RelationId) {
+        self.relations[id.index()].is_pinned = true;
     }
 
     pub(super) fn set_arity(&mut self, id: RelationId, arity: usize) {
@@ -305,6 +314,14 @@ impl Program {
     /// Whether an output depends on `input`.
     pub(crate) fn reads(&self, input: Input) -> bool {
         self.live().into_iter().any(|id| self[id].definition == Definition::Input(input))
+    }
+
+    /// How many rows it spells out.
+    pub(crate) fn constant_rows(&self) -> usize {
+        let rows = |it: &Relation| {
+            if let Definition::Facts(rows) = &it.definition { rows.len() } else { 0 }
+        };
+        self.relations.iter().map(rows).sum()
     }
 
     /// The relations that the outputs need, oldest first.

@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use serde::{Deserialize, Serialize};
 
+use super::Numeric;
 use super::decimal::{compare_decimals, is_decimal};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -54,6 +55,8 @@ pub(crate) enum Test {
     Number(Comparison),
     /// As numbers if both are, and otherwise as texts.
     Order(Comparison),
+    /// Of two typed cells, which are no labels.
+    Cells(Numeric, Comparison),
     /// The left is a label. This and those below do not look at the right.
     HasValue,
     /// The left is a text, other than the empty one, that spells no number.
@@ -78,12 +81,12 @@ impl Test {
             }
             Self::HasValue => true,
             Self::IsNoNumber => !left.is_empty() && !is_decimal(left),
-            Self::IsUndefined => false,
+            Self::IsUndefined | Self::Cells(..) => false,
         }
     }
 
     pub(crate) fn reads_texts(self) -> bool {
-        !matches!(self, Self::HasValue | Self::IsUndefined)
+        !matches!(self, Self::HasValue | Self::IsUndefined | Self::Cells(..))
     }
 
     /// Its comparison, if that can bound a range.
@@ -104,6 +107,7 @@ impl Test {
             }
             Self::Number(order) => Self::Number(order.flipped()),
             Self::Order(order) => Self::Order(order.flipped()),
+            Self::Cells(numeric, order) => Self::Cells(numeric, order.flipped()),
             other => other,
         }
     }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Value;
+use super::{Functor, Value};
 
 /// It takes and gives labels. Anything else is no value, and gives none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -32,6 +32,8 @@ pub(crate) enum Function {
     AtomText,
     /// From the key of a set to one that no text has.
     SetKey,
+    /// It takes and gives typed cells, and none of the above holds of it.
+    Typed(Functor),
 }
 
 impl Function {

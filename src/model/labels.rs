@@ -24,7 +24,7 @@ impl LabelTable {
     /// Adds the labels of `other`.
     pub(crate) fn import(&mut self, other: &Self) -> Translation {
         self.0.reserve_for(&other.0);
-        Translation(other.0.iter().map(|text| Label::interned(self.0.intern(text))).collect())
+        other.translate(|text| Label::interned(self.0.intern(text)))
     }
 
     pub(crate) fn with_text<R>(&self, label: Label, read: impl FnOnce(&str) -> R) -> R {
@@ -33,6 +33,11 @@ impl LabelTable {
             None if label.owner().is_some() => read(""),
             None => read(self.0.get(label.bits())),
         }
+    }
+
+    /// Turns its ids into those that `intern` gives their texts.
+    pub(crate) fn translate(&self, intern: impl FnMut(&str) -> Label) -> Translation {
+        Translation(self.0.iter().map(intern).collect())
     }
 
     /// The number of labels that are not numerals.

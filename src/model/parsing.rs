@@ -10,12 +10,14 @@ use super::passwords::hide_passwords;
 use super::quoted::unquote;
 use super::{Quoted, Span};
 
+pub(crate) const INVALID_ESCAPE: &str =
+    r#"invalid escape: the escapes are \' \" \\ \n \t \* and \u{…}"#;
+
 /// The text of a quoted token. An invalid escape is reported, and does not stop the parser.
 pub(crate) fn decoded<T>(token: &str, span: Span, emitter: &mut Emitter<Rich<'_, T>>) -> Quoted {
-    const ADVICE: &str = r#"the escapes are \' \" \\ \n \t \* and \u{…}"#;
     unquote(token).unwrap_or_else(|bytes| {
         let span = (span.start + bytes.start..span.start + bytes.end).into();
-        emitter.emit(Rich::custom(span, format!("invalid escape: {ADVICE}")));
+        emitter.emit(Rich::custom(span, INVALID_ESCAPE));
         Quoted::default()
     })
 }

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::str::CharIndices;
 
 /// Decodes a quoted token, or gives the bytes of its first invalid escape.
-pub(super) fn unquote(token: &str) -> Result<Quoted, Range<usize>> {
+pub(crate) fn unquote(token: &str) -> Result<Quoted, Range<usize>> {
     let inner = &token[1..token.len() - 1];
     let mut text = String::with_capacity(inner.len());
     let mut stars = Stars::default();

@@ -20,7 +20,8 @@ pub(crate) use self::classes::ClassListing;
 pub(crate) use self::json_changes::{write_error, write_settled};
 pub(crate) use self::outline::Outline;
 pub(crate) use self::relations::{
-    NamedRows, RelationChanges, RelationViews, Spelling, write_relations,
+    Destination, NamedRows, RelationChanges, RelationViews, RelationWriter, Speller, Spelling,
+    WriteError,
 };
 pub(crate) use self::result::{Outcome, ResultValue, Update};
 pub(crate) use self::set_view::SetView;

@@ -30,7 +30,7 @@ pub(crate) struct Budget(Arc<State>);
 struct State {
     token: CancellationToken,
     failure: OnceLock<EngineError>,
-    /// Made by joins in this epoch. No other operator makes more rows than it is given.
+    /// Made by joins and functions in this epoch. No other operator makes anything new.
     rows: AtomicU64,
     max_rows: Option<u64>,
 }

@@ -8,6 +8,9 @@ use crate::model::{Label, Labels, Undefined, Value, compare_decimals, is_decimal
 /// False of anything but labels, except where it tests for just that.
 pub(crate) fn passes_test(test: Test, left: Value, right: Value, labels: &Labels) -> bool {
     let (left, right) = match (test, left.as_label(), right.as_label()) {
+        (Test::Cells(numeric, wanted), ..) => {
+            return numeric.compare(left, right).is_some_and(|order| wanted.holds(order));
+        }
         (Test::HasValue, left, _) => return left.is_some(),
         (Test::IsUndefined, ..) => return Undefined::of(left).is_some(),
         (Test::IsNoNumber, Some(left), _) => {
@@ -45,6 +48,10 @@ impl RowOrder {
         Self { keys: keys.to_vec(), labels: labels.clone() }
     }
 
+    pub(crate) fn reads_texts(&self) -> bool {
+        self.keys.iter().any(|key| matches!(key.collation, Collation::Text | Collation::Value))
+    }
+
     pub(crate) fn compare(&self, left: &[Value], right: &[Value]) -> Ordering {
         let mut orders = self
             .keys
@@ -62,6 +69,7 @@ impl RowOrder {
         let order = match (key.collation, left.as_label(), right.as_label()) {
             _ if left == right => Ordering::Equal,
             (Collation::Raw, ..) => left.cmp(&right),
+            (Collation::Cells(numeric), ..) => numeric.sort_key(left).cmp(&numeric.sort_key(right)),
             (Collation::Text, Some(left), Some(right)) => {
                 with_texts(left, right, &self.labels, str::cmp)
             }
@@ -98,6 +106,7 @@ impl RowOrder {
         };
         let prefix = match (key.collation, row[key.column].as_label()) {
             (Collation::Raw, _) => row[key.column].0.into(),
+            (Collation::Cells(numeric), _) => numeric.sort_key(row[key.column]).into(),
             (_, Some(label)) => self.labels.with_text(label, of_text),
             (_, None) => return u64::MAX,
         };

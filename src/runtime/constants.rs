@@ -1,5 +1,6 @@
 //! Gives the constants of a plan their values, and maps and filters rows as the plan says.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use foldhash::HashMap;
@@ -15,6 +16,8 @@ pub(super) struct Constants {
     /// One for each set name of the program.
     roots: Vec<Value>,
     label_ids: HashMap<Arc<str>, Value>,
+    /// In order.
+    records: Vec<(Constant, Value)>,
     /// Empty in the followers of a cluster.
     #[serde(skip)]
     pub(super) labels: Labels,
@@ -24,13 +27,20 @@ impl Constants {
     /// The labels among them are valid for as long as the second part lives.
     pub(super) fn new(plan: &Plan, roots: &[SetId], labels: &Labels) -> (Self, HeldLabels) {
         let (mut held, mut label_ids) = (HeldLabels::new(labels), HashMap::default());
+        let mut records = BTreeMap::new();
         for constant in plan.constants() {
-            if let Constant::Label(text) = constant {
-                label_ids.entry(text).or_insert_with_key(|text| held.hold(text).into());
+            let mut hold =
+                |constant: &Constant| constant.intern(&mut |text| held.hold(text).into());
+            match &constant {
+                Constant::Label(text) => {
+                    _ = label_ids.entry(text.clone()).or_insert_with(|| hold(&constant))
+                }
+                Constant::Record(_) => _ = records.entry(constant).or_insert_with_key(hold),
+                _ => {}
             }
         }
         let roots = roots.iter().map(|&root| root.into()).collect();
-        (Self { roots, label_ids, labels: labels.clone() }, held)
+        (Self { roots, label_ids, records: Vec::from_iter(records), labels: labels.clone() }, held)
     }
 
     pub(super) fn value(&self, constant: &Constant) -> Value {
@@ -40,6 +50,10 @@ impl Constants {
             Constant::Empty => SetId::EMPTY.into(),
             Constant::Built(slot) => SetId::built(*slot).into(),
             Constant::Nothing => Value::NONE,
+            Constant::Bits(bits) => Value(*bits),
+            Constant::Record(_) => {
+                self.records[self.records.partition_point(|(it, _)| it < constant)].1
+            }
         }
     }
 

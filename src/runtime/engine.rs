@@ -79,6 +79,11 @@ impl Engine {
         self.staged.entry(input).or_default().push(row, is_added);
     }
 
+    /// Likewise, for many rows.
+    pub(crate) fn stage_all(&mut self, input: Input, rows: Rows) {
+        self.staged.entry(input).or_default().append(rows);
+    }
+
     /// Runs one epoch. The first brings all the data, and is the only one unless the mode is live.
     /// It gives up soon after the token is cancelled.
     pub(crate) fn step(&mut self, mut change: Arc<Change>) -> Result<(), EngineError> {

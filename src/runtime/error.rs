@@ -9,6 +9,8 @@ pub(crate) enum EngineError {
     Cancelled,
     #[error("the query needs more than {0} rows; raise --max-rows")]
     TooManyRows(u64),
+    #[error("the query took more than {0:?}; raise --query-timeout")]
+    TimedOut(std::time::Duration),
     #[error("a count has reached {}, and only smaller ones can be held", Label::LIMIT)]
     CountOverflow,
     #[error("the query builds more sets than 32-bit ids can number")]

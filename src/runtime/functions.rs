@@ -12,7 +12,7 @@ use crate::model::{
 };
 
 /// Patterns may come from the data, and then there is no end to them.
-const MAX_KEPT_PATTERNS: usize = 256;
+pub(super) const MAX_KEPT_PATTERNS: usize = 256;
 
 /// Why a function gives no label: `None` if an argument has no value.
 type NoLabel = Option<Undefined>;

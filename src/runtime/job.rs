@@ -2,6 +2,7 @@
 
 use std::hash::{BuildHasher, RandomState};
 use std::sync::{Arc, OnceLock};
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
@@ -21,6 +22,8 @@ pub(crate) struct EngineSettings {
     pub(crate) profile: bool,
     /// The most rows that the joins of one epoch may make.
     pub(crate) max_rows: Option<u64>,
+    /// The longest that one epoch may take.
+    pub(crate) max_time: Option<Duration>,
 }
 
 impl EngineSettings {

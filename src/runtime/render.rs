@@ -7,19 +7,20 @@ use foldhash::HashMap;
 use timely::dataflow::Scope;
 use timely::dataflow::operators::{Exchange, ToStream};
 
-use super::budget::Meter;
+use super::budget::{Budget, Meter};
 use super::feed::{Feed, WorkerShare};
-use super::functions::Calculator;
+use crate::model::Function;
+
 use super::job::Job;
 use super::made_labels::LabelMaker;
 use super::operators::stored_classes::{StoredEdges, stored_classes};
 use super::operators::{
-    Arrangement, Combiner, IdPool, Lookup, Pairing, Reduction, SortedIndex, aggregates,
-    antijoin_once, arrange, classes, differential_join, identify, in_any_round, keyed, merge_join,
-    once, range_count, range_join, sorted_index,
+    Application, Arrangement, Combiner, IdPool, Lookup, Pairing, Reduction, SortedIndex,
+    aggregates, antijoin_once, arrange, classes, differential_join, identify, in_any_round, keyed,
+    merge_join, once, range_count, range_join, sorted_index,
 };
 use super::profile::Profiler;
-use super::row::{Row, Wide};
+use super::row::Row;
 use super::source::SourceBuilder;
 use super::strategy::{Side, Strategy};
 use super::timestamp::{Collection, Diff, OpenEpoch, Timestamp, leave};
@@ -143,20 +144,23 @@ impl<'scope, T: Timestamp, R: Row> Renderer<'scope, '_, T, R> {
                 rows.flat_map(move |row| mapper.apply(row.cells()))
             }
             Operator::Apply { input, function, arguments } => {
-                let (picker, maker) = (
-                    constants.mapper(&MapFilterProject::cells(arguments.clone())),
-                    self.maker.clone(),
-                );
-                let (mut calculator, last) =
-                    (Calculator::new(*function, maker.clone()), node.arity - 1);
-                let applied = self.at_leader(*input).map(move |row| {
-                    row.with(
-                        last,
-                        calculator.apply(&picker.apply::<Wide>(row.cells()).unwrap_or_default()),
-                    )
-                });
-                applied
-                    .inspect(move |(row, time, diff)| maker.count(row.cells()[last], time, *diff))
+                let (is_typed, is_local) = match function {
+                    Function::Typed(functor) => (true, functor.reads_texts()),
+                    _ => (false, true),
+                };
+                let is_metered = is_typed || node.depth > 0;
+                let application = Application {
+                    function: *function,
+                    arguments: constants.mapper(&MapFilterProject::cells(arguments.clone())),
+                    arity: node.arity - 1,
+                    maker: self.maker.clone(),
+                    meter: Meter::new(&if is_metered { budget.clone() } else { Budget::default() }),
+                };
+                application.render(if is_local {
+                    self.at_leader(*input)
+                } else {
+                    self.rows(*input)
+                })
             }
             Operator::Reduce { input, group, reducer } => {
                 let reduction = Reduction::new(
@@ -232,7 +236,14 @@ impl<'scope, T: Timestamp, R: Row> Renderer<'scope, '_, T, R> {
                 self.variables.push((id, variable));
                 rows
             }
-            Operator::Limit { input, .. } => leave(self.rows(*input), node.depth + 1),
+            Operator::Limit { input, .. } => {
+                let rows = leave(self.rows(*input), node.depth + 1);
+                // In a run of one epoch, nothing outside the loops expects a row to be taken back.
+                match is_differential && node.depth == 0 && !settings.is_live() {
+                    true => aggregates::distinct_in_order(rows, node.arity, false),
+                    false => rows,
+                }
+            }
         })
     }
 

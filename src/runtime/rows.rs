@@ -17,10 +17,16 @@ impl Rows {
         Self { arity, cells: Vec::with_capacity(arity * rows), is_added: Vec::with_capacity(rows) }
     }
 
-    pub(super) fn push(&mut self, row: &[Value], is_added: bool) {
+    pub(crate) fn push(&mut self, row: &[Value], is_added: bool) {
         self.arity = row.len();
         self.cells.extend_from_slice(row);
         self.is_added.push(is_added);
+    }
+
+    /// Replaces the cells of `column` by what `change` makes of them.
+    pub(crate) fn map_column(&mut self, column: usize, change: impl Fn(Value) -> Value) {
+        let cells = self.cells.iter_mut().skip(column).step_by(self.arity.max(1));
+        cells.for_each(|cell| *cell = change(*cell));
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -46,7 +52,7 @@ impl Rows {
         self.is_added.iter().map(|is_added| if *is_added { 1 } else { -1 }).sum()
     }
 
-    pub(super) fn append(&mut self, mut other: Self) {
+    pub(crate) fn append(&mut self, mut other: Self) {
         if self.len() == 0 {
             return *self = other;
         }

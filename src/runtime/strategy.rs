@@ -28,6 +28,7 @@ pub(super) fn strategies(plan: &Plan, is_live: bool, is_local: bool) -> Vec<Stra
     let choose = |(id, node): (NodeId, &Node)| match node.operator {
         _ if is_live => Strategy::Differential,
         Operator::Distinct(_) if !retracts[id.index()] => Strategy::Once(Side::Right),
+        Operator::Limit { input, .. } if !retracts[input.index()] => Strategy::Once(Side::Right),
         Operator::Classes { .. } if is_local => Strategy::InTable(Side::Right),
         Operator::Antijoin { right, .. } if is_local && lookup_in(plan, right).is_some() => {
             Strategy::InTable(Side::Right)

@@ -24,8 +24,13 @@ fn start(
     let mut program = Program::new();
     let input = program.add("input", arity, Definition::Input(Input::SimpleName));
     program.outputs = vec![define(&mut program, input)];
-    let settings =
-        EngineSettings { workers: 2, mode: ExecutionMode::Live, profile: false, max_rows: None };
+    let settings = EngineSettings {
+        workers: 2,
+        mode: ExecutionMode::Live,
+        profile: false,
+        max_rows: None,
+        max_time: None,
+    };
     Engine::start(&program, &[], labels, settings, &CancellationToken::default()).unwrap()
 }
 

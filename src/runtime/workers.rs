@@ -4,8 +4,8 @@ use std::any::Any;
 use std::mem::ManuallyDrop;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
-use std::sync::mpsc::{Receiver, Sender, channel};
-use std::time::Instant;
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
+use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 use timely::CommunicationConfig;
@@ -18,7 +18,7 @@ use super::EngineError;
 use super::budget::Budget;
 use super::cluster::Sockets;
 use super::feed::EpochInput;
-use super::job::Job;
+use super::job::{EngineSettings, Job};
 use super::upkeep::worker_config;
 use super::worker::{WorkerChannels, WorkerOutput, work};
 
@@ -28,12 +28,13 @@ pub(super) struct Workers {
     threads: Option<WorkerGuards<()>>,
     is_local: bool,
     budget: Budget,
+    max_time: Option<Duration>,
 }
 
 impl Workers {
     pub(super) fn spawn(job: Arc<Job>, sockets: Option<Sockets>) -> Result<Self, EngineError> {
-        let (count, is_local, budget) =
-            (job.settings.workers, sockets.is_none(), job.budget.clone());
+        let EngineSettings { workers: count, max_time, .. } = job.settings;
+        let (is_local, budget) = (sockets.is_none(), job.budget.clone());
         let pair = |_| {
             let ((send_input, batches), (reports, receive_output)) = (channel(), channel());
             ((send_input, receive_output), Mutex::new(Some(WorkerChannels { batches, reports })))
@@ -45,7 +46,7 @@ impl Workers {
         };
         let start = |(allocators, network)| initialize_from(allocators, network, work);
         let threads = allocators(count, sockets).and_then(start).map_err(EngineError::Spawn)?;
-        Ok(Self { channels, threads: Some(threads), is_local, budget })
+        Ok(Self { channels, threads: Some(threads), is_local, budget, max_time })
     }
 
     /// Gives every worker `input`, and waits for their outputs. One that has died gives none, and
@@ -54,7 +55,18 @@ impl Workers {
         let copies = std::iter::repeat_n(Arc::new(input), self.channels.len());
         self.channels.iter().zip(copies).for_each(|((inputs, _), input)| _ = inputs.send(input));
         self.wake();
-        self.channels.iter().filter_map(|(_, outputs)| outputs.recv().ok()).collect()
+        let started = Instant::now();
+        self.channels.iter().filter_map(|(_, outputs)| self.receive(outputs, started)).collect()
+    }
+
+    fn receive(&self, outputs: &Receiver<WorkerOutput>, started: Instant) -> Option<WorkerOutput> {
+        if let Some(limit) = self.max_time {
+            match outputs.recv_timeout(limit.saturating_sub(started.elapsed())) {
+                Err(RecvTimeoutError::Timeout) => self.budget.fail(EngineError::TimedOut(limit)),
+                received => return received.ok(),
+            }
+        }
+        outputs.recv().ok()
     }
 
     pub(super) fn check(&self) -> Result<(), EngineError> {

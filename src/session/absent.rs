@@ -5,8 +5,8 @@ use foldhash::HashSet;
 use super::Database;
 use super::astray::{astray_warning, finds_nothing};
 use crate::delta::check::tree::Query;
-use crate::model::SetName;
-use crate::model::{Edge, Label, LabelText, Labels, SetId, nearest};
+
+use crate::model::{Edge, Label, LabelText, Labels, Place, SetId, SetName, nearest};
 use crate::runtime::EdgeTable;
 use crate::store::ReadOptions;
 
@@ -65,10 +65,21 @@ impl Database {
     }
 
     fn labels_absent_from(&self, queries: &[&Query], edges: &impl EdgeLabels) -> Vec<String> {
+        self.absent_among(
+            queries.iter().flat_map(|query| query.vocabulary.expected_of_data()),
+            edges,
+        )
+    }
+
+    /// A warning for each label that is sought at some place, and that none of `edges` has.
+    pub(super) fn absent_among<'a>(
+        &self,
+        sought: impl Iterator<Item = (&'a str, &'a Place)>,
+        edges: &impl EdgeLabels,
+    ) -> Vec<String> {
         if !self.holds_all_data() {
             return Vec::new();
         }
-        let sought = queries.iter().flat_map(|query| query.vocabulary.expected_of_data());
         let labels = self.labels();
         let mut sought: Vec<_> =
             sought.map(|(text, place)| (place, text, labels.find(text))).collect();

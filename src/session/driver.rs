@@ -38,7 +38,12 @@ pub(crate) trait MaintainedView {
 
     fn store(&self) -> impl Deref<Target = Store>;
 
-    /// As [`Store::take_follow_changes`].
+    /// Whether it reads `file` itself.
+    fn follows_beside_store(&self, _file: &Location) -> bool {
+        false
+    }
+
+    /// As [`Store::take_follow_changes`], and with the files that it has begun or ceased to read itself.
     fn take_follow_changes(&mut self) -> BTreeSet<Location>;
 }
 
@@ -157,10 +162,11 @@ impl EpochDriver {
         }
         let advance = view.advance(&pending.data, timings);
         let files = view.take_follow_changes();
-        self.monitor.follow_data(&view.store(), files, advance.is_ok().then_some(read_from));
+        let store = view.store();
+        let follows = |file: &Location| store.follows(file) || view.follows_beside_store(file);
+        self.monitor.follow_data(&store, (files, follows), advance.is_ok().then_some(read_from));
         if advance.as_ref().is_err_and(lacks_descriptors) {
             // The error names one file, but any that the store has not got may have met it too.
-            let store = view.store();
             let unread = &store.followed() - &store.held_files().collect();
             self.monitor.retry(unread.into_iter().filter_map(|file| store.fetcher().path(file)));
             self.monitor.retry(pending.paths.iter().cloned());

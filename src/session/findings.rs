@@ -12,7 +12,7 @@ use crate::store::Store;
 /// A value that a query needs and the data does not give.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{0}")]
-pub(crate) struct ValueError(String);
+pub(crate) struct ValueError(pub(super) String);
 
 pub(super) struct Findings {
     /// For each query.

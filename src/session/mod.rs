@@ -15,7 +15,7 @@ mod live;
 mod once;
 mod query_run;
 mod query_watch;
-mod rule_watch;
+
 mod rules;
 mod script;
 mod settings;
@@ -23,16 +23,16 @@ mod summary_watch;
 mod timings;
 
 pub use self::api::{
-    Answer, Change, Edge, Error, ErrorKind, Mistake, Node, Options, Queries, Row, Session, Set,
-    Table, Watch,
+    Answer, Change, Edge, Error, ErrorKind, FactChange, Mistake, Node, Options, Queries, Row,
+    Rules, Session, Set, Table, Value, Watch,
 };
 pub(crate) use self::database::Database;
 pub(crate) use self::driver::{Advance, Epoch, EpochDriver, MaintainedView};
 pub(crate) use self::error::{SessionError, render};
 pub(crate) use self::query_run::QueryRun;
 pub(crate) use self::query_watch::QueryWatch;
-pub(crate) use self::rule_watch::RuleWatch;
-pub(crate) use self::rules::{RuleRun, read_rules};
+
+pub(crate) use self::rules::{FinishedRules, RuleOptions, RuleWatch, Upkeep};
 pub(crate) use self::script::{Script, ScriptInput, ScriptStep, open_root};
 pub(crate) use self::settings::{DEFAULT_MAX_QUERY_DEPTH, Settings};
 pub(crate) use self::summary_watch::{PeakSize, SummaryWatch, step_or_start};

@@ -2,6 +2,7 @@
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use super::SessionError;
 use crate::delta::check::tree::Query;
@@ -35,6 +36,8 @@ pub(crate) struct Settings {
     pub(crate) profile: bool,
     /// The most rows that the joins of one epoch may make.
     pub(crate) max_rows: Option<u64>,
+    /// The longest that one epoch may take.
+    pub(crate) max_time: Option<Duration>,
     /// Chosen by the size of the data when absent.
     pub(crate) workers: Option<NonZeroUsize>,
     pub(crate) data: ReadOptions,
@@ -57,8 +60,8 @@ impl Settings {
 
     /// For an engine that suits data of this many edges.
     pub(crate) fn engine(&self, edges: usize, mode: ExecutionMode) -> EngineSettings {
-        let Self { profile, max_rows, .. } = *self;
-        EngineSettings { workers: self.workers_for(edges), mode, profile, max_rows }
+        let Self { profile, max_rows, max_time, .. } = *self;
+        EngineSettings { workers: self.workers_for(edges), mode, profile, max_rows, max_time }
     }
 
     pub(crate) fn workers_for(&self, edges: usize) -> usize {

@@ -27,6 +27,11 @@ impl DataError {
         Self::Unreadable { file: file.to_string(), reason: reason.to_string() }
     }
 
+    /// A mistake at a byte of a file's text.
+    pub(crate) fn at(file: &Location, text: &str, offset: usize, message: String) -> Self {
+        Fault::new(offset, message).locate(file, text)
+    }
+
     pub(super) fn undefined<'a>(
         file: &Location,
         name: &str,

@@ -46,6 +46,7 @@ fn is_view(program: &Program, view: RelationId, reader: RelationId) -> bool {
         matches!(program[*id].definition, Definition::Limit { .. }) && program[*id].arity > 1
     };
     matches!(rules_of(program, view), [rule] if relations_of(&rule.body).iter().any(is_limit))
+        && !program[view].is_pinned
         && program[view].loops == program[reader].loops
 }
 

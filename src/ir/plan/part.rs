@@ -4,7 +4,7 @@ use super::graph::OperatorGraph;
 use super::map_filter_project::column_of;
 use super::{Cell, MapFilterProject, NodeId, Operator, Predicate};
 use crate::ir::{Literal, Operand, Var, Vars};
-use crate::model::Function;
+use crate::model::{Function, Functor};
 
 /// A node whose columns are variables.
 #[derive(Clone, Debug)]
@@ -154,7 +154,8 @@ impl OperatorGraph {
             part.vars.iter().map(|&var| var.into()).chain([result.clone()]).collect();
         let Part { node, vars, .. } = self.matching(node, &operands);
         let mut applied = Part { node, vars, ..part.clone() };
-        if let Some(var) = result.var().filter(|&var| !part.has(var)) {
+        let is_single = !matches!(function, Function::Typed(Functor::Range(_)));
+        if let Some(var) = result.var().filter(|&var| is_single && !part.has(var)) {
             applied.derive(var, arguments.iter().filter_map(Operand::var).collect());
         }
         applied

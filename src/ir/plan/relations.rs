@@ -115,7 +115,12 @@ impl<'a> Planner<'a> {
             Definition::Reduce {
                 group,
                 reducer:
-                    Reducer::Top { limit: 1, .. } | Reducer::Sum | Reducer::Average | Reducer::List(_),
+                    Reducer::Top { limit: 1, .. }
+                    | Reducer::Sum
+                    | Reducer::Average
+                    | Reducer::Total(_)
+                    | Reducer::Mean(_)
+                    | Reducer::List(_),
                 ..
             } => Some(*group),
             Definition::Reduce { rows, .. } => self.program[*rows].key,
@@ -152,6 +157,9 @@ impl<'a> Planner<'a> {
         let operator = match &relation.definition {
             Definition::Edge => Operator::Edges { set: None, label: None },
             Definition::Occurrences(_) => unreachable!("each atom scans the facets that it uses"),
+            Definition::Input(input @ Input::Facts(_)) if !self.mode.is_live() => {
+                Operator::Distinct(self.graph.add(Operator::Input(*input), relation.arity))
+            }
             Definition::Input(input) => Operator::Input(*input),
             Definition::Class(compared) => self.classes(compared.as_ref()),
             Definition::Facts(rows) => Operator::Facts(rows.clone()),

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
+use crate::datalog::{ColumnType, Quoting, Schema};
 use crate::model::{AtomText, Field, Labels, Location, SetId, Shrink, Value};
-use crate::store::SetSource;
+use crate::store::{SetSource, Store};
 
 /// Knows which simple names are ambiguous, and outlives the store's knowledge of a set's name.
 /// A set that it has not been told of is taken to be the only one of its name.
@@ -30,6 +31,48 @@ pub(crate) struct Former {
     pub(super) respelled: HashMap<SetId, String>,
 }
 
+/// Spells the values of typed columns.
+#[derive(Clone, Copy)]
+pub(crate) struct Speller<'a> {
+    pub(super) spelling: &'a Spelling,
+    pub(super) store: &'a Store,
+    /// For the rows that a change takes back.
+    pub(super) former: Option<&'a Former>,
+}
+
+impl Speller<'_> {
+    /// With the escapes of a line.
+    pub(super) fn field(&self, value: Value, of_type: ColumnType, schema: &Schema) -> String {
+        schema.spell(
+            (value, of_type),
+            Quoting::Bare,
+            (&self.spelling.labels, &|it| self.symbol(it)),
+        )
+    }
+
+    /// With its symbols as they are.
+    pub(crate) fn text(
+        &self,
+        value: Value,
+        of_type: ColumnType,
+        schema: &Schema,
+        quoting: Quoting,
+    ) -> String {
+        let labels = &self.spelling.labels;
+        let symbol =
+            |it: Value| it.as_label().map_or_else(|| self.symbol(it), |it| labels.text(it));
+        schema.spell((value, of_type), quoting, (labels, &symbol))
+    }
+
+    fn symbol(&self, value: Value) -> String {
+        let before = value
+            .as_set()
+            .zip(self.former)
+            .and_then(|(set, it)| it.gone.get(&set).or(it.respelled.get(&set)));
+        before.cloned().unwrap_or_else(|| self.spelling.of(value, self.store))
+    }
+}
+
 impl Entry {
     fn text(&self) -> String {
         Field(self.full.as_deref().or(self.simple.as_deref()).unwrap_or_default()).to_string()
@@ -40,6 +83,10 @@ impl Spelling {
     /// Files are named as from `base`.
     pub(crate) fn new(labels: Labels, base: Location) -> Self {
         Self { labels, base, entries: HashMap::default(), bearers: HashMap::default() }
+    }
+
+    pub(crate) fn speller<'a>(&'a self, store: &'a Store) -> Speller<'a> {
+        Speller { spelling: self, store, former: None }
     }
 
     pub(crate) fn update(
@@ -92,7 +139,7 @@ impl Spelling {
         Entry { simple, full: name.map(|name| name.written_from(&self.base).into()) }
     }
 
-    pub(super) fn of(&self, value: Value, sets: &impl SetSource) -> String {
+    fn of(&self, value: Value, sets: &impl SetSource) -> String {
         let Some(set) = value.as_set() else {
             let text = |label| self.labels.with_text(label, |text| Field(text).to_string());
             return value.as_label().map(text).unwrap_or_default();

@@ -1,6 +1,8 @@
 //! The timely operators that the nodes of a plan become.
 
 pub(crate) mod aggregates;
+mod apply;
+mod best;
 pub(crate) mod classes;
 mod differential_join;
 mod fitted;
@@ -21,6 +23,7 @@ mod sorted_rows;
 pub(super) mod stored_classes;
 mod traces;
 
+pub(crate) use self::apply::Application;
 pub(crate) use self::differential_join::differential_join;
 pub(crate) use self::identify::{IdPool, identify};
 pub(crate) use self::joins::{Combiner, antijoin_once, keyed};

@@ -12,6 +12,7 @@ use differential_dataflow::trace::implementations::{ValBuilder, ValSpine};
 use foldhash::HashMap;
 
 use super::arrange;
+use super::best::best_in_order;
 use super::per_epoch::{by_group, each_epoch};
 use super::sorted_rows::{SortedRows, least_rows};
 use crate::ir::Reducer;
@@ -19,6 +20,7 @@ use crate::model::{Shrink, Undefined, Value};
 use crate::runtime::RowOrder;
 use crate::runtime::arithmetic::{exact_quotient, read_number, spell_number};
 use crate::runtime::job::Job;
+use crate::runtime::machine_arithmetic::ExactSum;
 use crate::runtime::made_labels::LabelMaker;
 use crate::runtime::row::Row;
 use crate::runtime::timestamp::{Collection, Diff, Timestamp};
@@ -38,6 +40,7 @@ pub(crate) struct Reduction {
 struct Group<R> {
     rows: SortedRows<R>,
     sum: BigDecimal,
+    typed_sum: ExactSum,
     numbers: Diff,
     overflows: Diff,
 }
@@ -45,8 +48,8 @@ struct Group<R> {
 impl Reduction {
     pub(crate) fn new(reducer: &Reducer, group: usize, arity: usize, maker: LabelMaker) -> Self {
         let keys = match reducer {
-            Reducer::List(keys) | Reducer::Top { keys, .. } => &keys[..],
-            Reducer::Sum | Reducer::Average => &[],
+            Reducer::List(keys) | Reducer::Rank(keys) | Reducer::Top { keys, .. } => &keys[..],
+            Reducer::Sum | Reducer::Average | Reducer::Total(_) | Reducer::Mean(_) => &[],
         };
         Self {
             reducer: reducer.clone(),
@@ -96,6 +99,11 @@ impl Reduction {
         job: &Job,
     ) -> Collection<'scope, T, R> {
         let (this, to_leader) = (self.clone(), job.to_leader());
+        if T::IS_FLAT && matches!(self.reducer, Reducer::Top { limit: 1, .. }) {
+            let is_local = self.order.reads_texts();
+            let route = move |hash| if is_local { to_leader(hash) } else { hash };
+            return best_in_order(rows, [self.group, self.arity], self.order, route);
+        }
         let keyed = rows.map(move |row| (R::of(&row.cells()[..self.group]), row));
         let reduced = arrange(keyed, to_leader)
             .reduce_abelian::<_, ValBuilder<_, _, _, _>, ValSpine<R, R, T, Diff>, _, _>(
@@ -123,7 +131,7 @@ impl Reduction {
         rows: Collection<'scope, T, R>,
     ) -> Collection<'scope, T, R> {
         match self.reducer {
-            Reducer::Top { .. } => rows,
+            Reducer::Top { .. } | Reducer::Rank(_) | Reducer::Total(_) | Reducer::Mean(_) => rows,
             _ => rows.inspect(move |(row, time, diff)| {
                 self.maker.count(row.cells()[self.group], time, *diff)
             }),
@@ -167,7 +175,15 @@ impl Reduction {
         }
         self.report(key, group, -1, changes);
         match self.reducer {
-            Reducer::List(_) | Reducer::Top { .. } => group.rows.apply(updates, &self.order),
+            Reducer::List(_) | Reducer::Rank(_) | Reducer::Top { .. } => {
+                group.rows.apply(updates, &self.order)
+            }
+            Reducer::Total(numeric) | Reducer::Mean(numeric) => {
+                for (row, diff) in updates {
+                    group.typed_sum.add(numeric, row.cells()[self.arity - 1], diff);
+                    group.numbers += diff;
+                }
+            }
             Reducer::Sum | Reducer::Average => updates.into_iter().for_each(|(row, diff)| {
                 let number = row.cells()[self.arity - 1]
                     .as_label()
@@ -191,6 +207,11 @@ impl Reduction {
             Reducer::Top { limit, .. } => {
                 return changes.extend(group.rows.range(0..limit).map(|row| (row.clone(), diff)));
             }
+            Reducer::Rank(_) => {
+                let rows = group.rows.range(0..usize::MAX).zip(0..);
+                return changes
+                    .extend(rows.map(|(row, rank)| (row.with(self.arity, Value(rank)), diff)));
+            }
             Reducer::List(_) if group.rows.len() <= 1 => {
                 return changes.extend(cells.next().map(|only| (key.with(self.group, only), diff)));
             }
@@ -200,6 +221,13 @@ impl Reduction {
                 text
             })),
             _ if group.numbers == 0 => return,
+            Reducer::Total(numeric) => {
+                return changes.push((key.with(self.group, group.typed_sum.total(numeric)), diff));
+            }
+            Reducer::Mean(_) => {
+                let mean = group.typed_sum.mean(group.numbers);
+                return changes.push((key.with(self.group, mean), diff));
+            }
             _ if group.overflows > 0 => Err(Undefined::Overflow),
             Reducer::Sum => spell_number(&group.sum),
             Reducer::Average => {

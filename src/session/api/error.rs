@@ -61,7 +61,9 @@ impl ErrorKind {
         match error {
             Invalid(_)
             | Compile(_)
-            | Engine(EngineError::Cancelled | EngineError::TooManyRows(_)) => Self::Query,
+            | Engine(
+                EngineError::Cancelled | EngineError::TooManyRows(_) | EngineError::TimedOut(_),
+            ) => Self::Query,
             Unreadable(_) => Self::Usage,
             Data(_) | Value(_) | NoSuchSet(_) | Engine(_) => Self::Data,
         }

@@ -35,6 +35,7 @@ use crate::store::{Naming, ReadOptions};
 pub struct Options {
     pub(super) settings: Settings,
     pub(super) naming: Naming,
+    pub(super) facts: Option<PathBuf>,
     /// Set constants whose names have yet to be read from the directory.
     sets: Vec<(String, String)>,
     /// Rules for reading that have yet to be parsed.
@@ -54,6 +55,7 @@ impl Options {
             optimise: true,
             profile: false,
             max_rows: None,
+            max_time: None,
             workers: None,
             data: ReadOptions { live: true, ..ReadOptions::default() },
             eager: false,
@@ -63,7 +65,7 @@ impl Options {
     }
 
     pub(crate) fn of(naming: Naming, settings: Settings) -> Self {
-        Self { settings, naming, sets: Vec::new(), rules: Vec::new() }
+        Self { settings, naming, facts: None, sets: Vec::new(), rules: Vec::new() }
     }
 
     /// Where relative paths start, in place of the working directory.
@@ -147,6 +149,25 @@ impl Options {
     /// The most files to follow.
     pub fn max_files(mut self, files: usize) -> Self {
         self.settings.data.limits.max_files = files;
+        self
+    }
+
+    /// Where [`Rules`](super::Rules) finds the files of its `.input` relations, as with `-F`. Those
+    /// that are missing start empty, as all do without this.
+    pub fn fact_dir(mut self, directory: impl AsRef<Path>) -> Self {
+        self.facts = Some(directory.as_ref().to_owned());
+        self
+    }
+
+    /// The most rows that one run, or one change, may make on its way.
+    pub fn max_rows(mut self, rows: u64) -> Self {
+        self.settings.max_rows = Some(rows);
+        self
+    }
+
+    /// The longest that the evaluation of one run, or of one change, may take.
+    pub fn query_timeout(mut self, timeout: Duration) -> Self {
+        self.settings.max_time = Some(timeout);
         self
     }
 

@@ -113,15 +113,15 @@ impl ChangeMonitor {
         self.sources.iter().flatten().for_each(|path| self.watcher.follow(path, read_from));
     }
 
-    /// Follows those of `files` that `store` does, and no longer the others.
+    /// Follows those of `files` that `follows` accepts, and no longer the others.
     pub(crate) fn follow_data(
         &mut self,
         store: &Store,
-        files: BTreeSet<Location>,
+        (files, follows): (BTreeSet<Location>, impl Fn(&Location) -> bool),
         read_from: Option<SystemTime>,
     ) {
         for file in files {
-            match (store.fetcher().path(&file), store.follows(&file)) {
+            match (store.fetcher().path(&file), follows(&file)) {
                 (Some(path), true) => {
                     self.watcher.follow(&path, read_from);
                     self.local.entry(path).or_default().insert(file);
