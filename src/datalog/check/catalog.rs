@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use super::types::{Type, Types};
 use crate::datalog::facts::{Column, ColumnType, FactFile};
 use crate::datalog::flat::{BuiltIn, Origin, Relation, RelationIndex, Selection};
-use crate::datalog::syntax::ast::{Atom, Declaration, Name, Statement, TermKind};
+use crate::datalog::syntax::ast::{Atom, Declaration, Field, Name, Statement, TermKind};
 use crate::datalog::syntax::{CheckOptions, Dialect, Mistakes, unsupported};
 use crate::model::nearest;
 
@@ -108,6 +108,11 @@ impl Catalog {
         let Declaration { name, fields, qualifiers, keys } = declaration;
         if self.by_name.contains_key(&name.text) {
             return mistakes.report(name.span, format!("`{}` is declared twice", name.text));
+        }
+        for (at, Field { name, .. }) in fields.iter().enumerate() {
+            if fields[..at].iter().any(|it| it.name.text == name.text) {
+                mistakes.report(name.span, format!("two columns are called `{}`", name.text));
+            }
         }
         let signature =
             Vec::from_iter(fields.iter().map(|it| self.types.find(&it.of_type, mistakes).cloned()));

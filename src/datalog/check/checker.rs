@@ -37,7 +37,7 @@ pub(crate) struct CheckedRules {
     pub(in crate::datalog) outputs: Vec<Output>,
     pub(in crate::datalog) schema: Arc<Schema>,
     pub(in crate::datalog) sets: Vec<SetName>,
-    /// Its texts as they are written, if `ord` can tell their order.
+    /// Its texts as they are written, if a result can depend on their order.
     pub(in crate::datalog) symbols: Vec<Arc<str>>,
 }
 
@@ -101,7 +101,8 @@ fn catalog(
                 add_clause(clause, &mut catalog, (options, notes), mistakes)
             }
             Statement::Relation(declaration) => {
-                catalog.qualifying_directives(&declaration, mistakes)
+                notes.uses_ordinals |= !declaration.keys.is_empty();
+                catalog.qualifying_directives(&declaration, mistakes);
             }
             Statement::Directive(directive) => catalog.directive(&directive, mistakes),
             _ => {}

@@ -32,6 +32,7 @@ pub(super) struct Flattener<'a> {
 pub(super) struct Notes {
     /// Its texts, in the order in which they are written.
     pub(super) symbols: Vec<Arc<str>>,
+    /// Whether a result can depend on that order.
     pub(super) uses_ordinals: bool,
 }
 
@@ -240,6 +241,7 @@ impl Flattener<'_> {
             TermKind::Counter => {
                 let var = self.fresh("", term);
                 body.push(Condition::Counter(var, term.span));
+                self.notes.uses_ordinals = true;
                 var.into()
             }
         }

@@ -62,9 +62,13 @@ pub(super) fn reduction(kind: AggregateKind, target: Option<ColumnType>) -> Redu
         }
         (AggregateKind::Sum, _) => Reduction::Fold(Reducer::Sum, Some(Operand::label("0"))),
         (AggregateKind::Mean, _) => Reduction::Fold(Reducer::Average, None),
-        (AggregateKind::Min | AggregateKind::Max, _) => Reduction::Extreme {
-            collation: target.map_or(Collation::Value, ColumnType::collation),
-            is_greatest: kind == AggregateKind::Max,
-        },
+        (AggregateKind::Min | AggregateKind::Max, _) => {
+            let collation = match target {
+                None => Collation::Value,
+                Some(ColumnType::Symbol) => Collation::Text,
+                Some(other) => other.collation(),
+            };
+            Reduction::Extreme { collation, is_greatest: kind == AggregateKind::Max }
+        }
     }
 }

@@ -35,13 +35,15 @@ fn excerpt(text: &str) -> String {
 }
 
 impl<Intern: FnMut(&str) -> Value> FactReader<'_, Intern> {
-    /// Gives each row of `text`, whose lines end with `\n` or `\r\n`.
+    /// Gives each row of `text`, whose lines end with `\n` or `\r\n`. Further cells are passed over,
+    /// as Soufflé does, and the first such place is returned.
     pub(crate) fn rows(
         &mut self,
         mut text: &str,
         (file, columns): (&FactFile, &[Column]),
         mut give: impl FnMut(&[Value]),
-    ) -> Read<()> {
+    ) -> Read<Option<BadFact>> {
+        let mut surplus = None;
         let mut row = vec![Value::NONE; columns.len()];
         let places = file.places.clone().unwrap_or_else(|| (0..columns.len()).collect());
         let column_at = |place| places.iter().position(|&own| own == place);
@@ -81,24 +83,25 @@ impl<Intern: FnMut(&str) -> Value> FactReader<'_, Intern> {
                 }
             }
             let (more, after) = split_line(text);
-            let is_surplus =
-                |rest: &str| !rest.trim_start_matches(&file.delimiter).trim().is_empty();
-            if file.places.is_none() && !columns.is_empty() && is_surplus(more) {
-                let message = format!(
-                    "expected the end of the line after {} values, found {}",
-                    cells.len(),
-                    excerpt(more)
-                );
-                return bad(text, message + "; `columns=\"0:2\"` in `.input` picks some");
+            if !more.starts_with(&file.delimiter) && !more.trim().is_empty() && !columns.is_empty()
+            {
+                return bad(text, format!("{} follows the value", excerpt(more)));
             }
-            text = if file.is_quoted && file.places.is_some() {
-                skip_cells(text, file)?
-            } else {
-                after
+            let is_surplus = || {
+                !columns.is_empty() && !more.trim_start_matches(&file.delimiter).trim().is_empty()
             };
+            if surplus.is_none() && file.places.is_none() && is_surplus() {
+                let message = format!(
+                    "the relation has {} columns, so further values such as {} are passed over",
+                    cells.len(),
+                    excerpt(&more[file.delimiter.len()..])
+                );
+                surplus = Some(BadFact { before_end: text.len(), message });
+            }
+            text = if file.is_quoted { skip_cells(text, file)? } else { after };
             give(&row);
         }
-        Ok(())
+        Ok(surplus)
     }
 
     #[inline]

@@ -15,12 +15,9 @@ pub(crate) enum ColumnType {
 }
 
 impl ColumnType {
+    /// Numbers by size, and symbols as they first appear. Soufflé meets rows in this order.
     pub(crate) fn collation(self) -> Collation {
-        match self {
-            Self::Symbol => Collation::Text,
-            Self::Numeric(numeric) => Collation::Cells(numeric),
-            Self::Compound(_) => Collation::Raw,
-        }
+        if let Self::Numeric(numeric) = self { Collation::Cells(numeric) } else { Collation::Raw }
     }
 }
 

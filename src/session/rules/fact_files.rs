@@ -30,6 +30,7 @@ pub(super) struct Reading<'a> {
     pub(super) schema: &'a Schema,
     pub(super) labels: &'a mut FactLabels,
     pub(super) settings: &'a Settings,
+    pub(super) warnings: &'a mut Vec<String>,
 }
 
 impl FactSource {
@@ -63,8 +64,13 @@ impl FactSource {
         let rows = loop {
             let [old, new] = self.differing(&text);
             match reading.rows(&text[new.clone()], &self.form) {
-                Ok(added) => {
-                    break [reading.rows(&self.text[old], &self.form).unwrap_or_default(), added];
+                Ok((added, surplus)) => {
+                    let warning = |it: BadFact| {
+                        DataError::at(&self.location, &text, new.end - it.before_end, it.message)
+                            .to_string()
+                    };
+                    reading.warnings.extend(surplus.map(warning));
+                    break [reading.rows(&self.text[old], &self.form).unwrap_or_default().0, added];
                 }
                 // As in a log, a last line without an end waits for the rest.
                 Err(it)
@@ -114,14 +120,15 @@ fn common_lines(old: &[u8], new: &[u8]) -> (usize, usize) {
 }
 
 impl Reading<'_> {
-    fn rows(&mut self, text: &str, form: &FactFile) -> Result<Rows, BadFact> {
+    /// Also gives the first place that has more values than columns.
+    fn rows(&mut self, text: &str, form: &FactFile) -> Result<(Rows, Option<BadFact>), BadFact> {
         let (columns, schema, max_depth) =
             (self.columns, self.schema, self.settings.data.limits.max_depth);
         let read = |text: &str, intern: &mut dyn FnMut(&str) -> Value| {
             let mut rows = Rows::default();
             FactReader { schema, max_depth, intern }
                 .rows(text, (form, columns), |row| rows.push(row, true))
-                .map(|()| rows)
+                .map(|surplus| (rows, surplus))
         };
         if columns.iter().any(|it| matches!(it.of_type, ColumnType::Compound(_))) {
             // A record spells the ids of its labels, so those must be the final ones.
@@ -130,8 +137,9 @@ impl Reading<'_> {
         let read_piece = |piece: Range<usize>| {
             let mut private = LabelTable::default();
             let rows = read(&text[piece.clone()], &mut |text| private.intern(text).into());
-            rows.map(|rows| (rows, private))
-                .map_err(|it| BadFact { before_end: it.before_end + text.len() - piece.end, ..it })
+            let placed =
+                |it: BadFact| BadFact { before_end: it.before_end + text.len() - piece.end, ..it };
+            rows.map(|(rows, surplus)| (rows, surplus.map(placed), private)).map_err(placed)
         };
         let pieces: Vec<_> = match form.is_quoted || text.len() < 2 * MIN_PIECE {
             true => vec![read_piece(0..text.len())],
@@ -139,9 +147,10 @@ impl Reading<'_> {
                 pieces(text, rayon::current_num_threads()).into_par_iter().map(read_piece).collect()
             }),
         };
-        let mut all = Rows::default();
+        let (mut all, mut first_surplus) = (Rows::default(), None);
         for piece in pieces {
-            let (mut rows, private) = piece?;
+            let (mut rows, surplus, private) = piece?;
+            first_surplus = first_surplus.or(surplus);
             let translation = self.labels.import(private);
             for (column, _) in
                 columns.iter().enumerate().filter(|(_, it)| it.of_type == ColumnType::Symbol)
@@ -152,7 +161,7 @@ impl Reading<'_> {
             }
             all.append(rows);
         }
-        Ok(all)
+        Ok((all, first_surplus))
     }
 }
 

@@ -84,6 +84,7 @@ impl FactBase {
         &mut self,
         changed: &[Location],
         settings: &Settings,
+        warnings: &mut Vec<String>,
     ) -> Result<(), DataError> {
         let Self { relations, schema, labels, upkeep, .. } = self;
         relations
@@ -92,8 +93,13 @@ impl FactBase {
             .for_each(|it| it.is_stale |= changed.contains(&it.location));
         for facts in relations {
             while let Some(source) = facts.sources.iter_mut().find(|it| it.is_stale) {
-                let reading =
-                    &mut Reading { columns: &facts.relation.columns, schema, labels, settings };
+                let reading = &mut Reading {
+                    columns: &facts.relation.columns,
+                    schema,
+                    labels,
+                    settings,
+                    warnings,
+                };
                 let [gone, come] = source.read(reading, *upkeep == Upkeep::Watch)?;
                 if *upkeep == Upkeep::Once {
                     facts.pending.append(come);

@@ -31,7 +31,10 @@ impl FinishedRules {
         let mut facts = FactBase::new(program, database.labels(), options, settings);
         let data = timings.measure("load", || {
             let data = database.load(&program.rules.names, &options.data)?;
-            facts.read(&[], settings).map(|()| data).map_err(SessionError::from)
+            facts
+                .read(&[], settings, &mut database.warnings)
+                .map(|()| data)
+                .map_err(SessionError::from)
         })?;
         // Within one file no name is ambiguous.
         let may_clash = !options.counts && database.statistics().files > 1;

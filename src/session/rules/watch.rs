@@ -93,7 +93,8 @@ impl RuleWatch {
 
     /// Reads the `changed` files of facts, and those that are still to be read.
     pub(crate) fn read_facts(&mut self, changed: &[Location]) -> Result<(), SessionError> {
-        Ok(self.current.as_mut().map_or(Ok(()), |it| it.facts.read(changed, &self.settings))?)
+        let Some(current) = &mut self.current else { return Ok(()) };
+        Ok(current.facts.read(changed, &self.settings, &mut self.database.warnings)?)
     }
 
     /// Inserts a fact or removes it, in the next epoch. An error tells why `texts` are no such fact.
